@@ -1,0 +1,71 @@
+/** How the bytes travel. */
+export type Path = 'tcp' | 'webrtc' | 'relay';
+
+/** What the sender offers. The names are the sender's: escape them before showing them. */
+export interface Offer {
+  kind: 'files' | 'stream' | 'text';
+  /** Every top-level name. A folder's ends in `/`. Empty for text. */
+  names: string[];
+  files: number;
+  folders: number;
+  /** The size of the contents, or `null` for a stream of unknown length. */
+  bytes: number | null;
+}
+
+export interface Outcome {
+  /** The size of everything delivered, `resumedBytes` included. */
+  bytes: number;
+  /** How much of it the receiver already held. */
+  resumedBytes: number;
+  /** The path in use at the end. */
+  path: Path;
+}
+
+export interface CodeEvent {
+  event: 'code';
+  code: string;
+  /** The server setting that the receiver needs. Absent when the sender serves its own room on the LAN. */
+  server?: string;
+  /** A link that receives in a browser, where the server has the page. */
+  link?: string;
+}
+
+export interface SasEvent {
+  event: 'sas';
+  /** Six digits, the same on both sides unless someone is in the middle. */
+  sas: string;
+  pq: boolean;
+}
+
+export interface ProgressEvent {
+  event: 'progress';
+  /** Bytes that the receiver has written, or found in an earlier part. */
+  bytes: number;
+  total: number | null;
+  /** Set while an earlier part is compared with the source. */
+  checking?: true;
+}
+
+export interface WarningEvent {
+  event: 'warning';
+  message: string;
+  /** Set when every link is lost. The next `path` event says that the transfer goes on. */
+  reconnecting?: true;
+}
+
+/** What a transfer reports as it goes. Later releases may add events and fields. */
+export type TransferEvent =
+  | CodeEvent
+  | SasEvent
+  | ({ event: 'offer' } & Offer)
+  | { event: 'path'; path: Path }
+  | ProgressEvent
+  | WarningEvent
+  | ({ event: 'done' } & Outcome);
+
+/** Where the layers of a transfer report to. */
+export interface Reporter {
+  emit(event: TransferEvent): void;
+  /** Detail for a bug report. Never a code, a key or a credential. */
+  log(message: string): void;
+}

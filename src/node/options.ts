@@ -1,0 +1,54 @@
+import type { Writable } from 'node:stream';
+import type { Received, ReceiverOptions, SenderOptions } from '../session/options.js';
+
+export type EngineName = 'datachannel' | 'wrtc';
+
+/** What to send: a path, several paths, text, bytes, or a stream of unknown length. */
+export type Input =
+  | string
+  | readonly string[]
+  | { text: string }
+  | { bytes: Uint8Array; name?: string }
+  | { stream: AsyncIterable<Uint8Array>; name?: string };
+
+export interface NetworkOptions {
+  /** Extra HTTP headers for the server. */
+  headers?: Record<string, string>;
+  /** An `http://`, `https://` or `socks5://` proxy. Nothing goes around it, so the path is the relay. */
+  proxy?: string;
+  /** The WebRTC engine. Unless set, `datachannel`, or `wrtc` where only that can work. */
+  engine?: EngineName;
+  /** The one network interface to announce and to make direct links on, by name or address. */
+  interface?: string;
+}
+
+export interface SourceOptions {
+  /** The name under which a single item arrives, or a folder to hold several. */
+  name?: string;
+  /** Patterns to leave out of folders, written as in `.gitignore`. */
+  exclude?: readonly string[];
+  /** Also leaves out what `.gitignore` files name, and `.git`. */
+  gitignore?: boolean;
+}
+
+export interface SinkOptions {
+  /** The folder to save in, created if missing: the current one unless set. */
+  dir?: string;
+  /** Writes here instead, and leaves it open: text or one file as it is, several files as a tar stream. */
+  stream?: Writable;
+  /** Returns the files in the result instead, up to this many bytes (`true`: 256 MiB). */
+  memory?: boolean | number;
+  /** Replaces files of the same name instead of numbering the new ones. */
+  overwrite?: boolean;
+  /** Makes one tar archive of whatever arrives: `bundle.tar` in `dir`, or on `stream`. */
+  tar?: boolean;
+}
+
+export interface SendOptions extends SenderOptions, NetworkOptions, SourceOptions {}
+
+export interface ReceiveOptions extends ReceiverOptions, NetworkOptions, SinkOptions {}
+
+export interface ReceiveResult extends Received {
+  /** With `memory`: each file, by its path within the offer. */
+  files?: { name: string; bytes: Uint8Array }[];
+}

@@ -1,0 +1,26 @@
+/** How the core reaches a server. Each platform brings its own, with its proxies and headers. */
+export interface Network {
+  /** Resolves with any HTTP answer. Rejects with `signaling`, naming the server, when there is none. */
+  request(url: URL, init: { method: 'GET' | 'POST'; json?: unknown }, signal: AbortSignal): Promise<Answer>;
+  /** Resolves once the WebSocket is open, before any message. `signal` covers the opening only. */
+  socket(url: URL, signal: AbortSignal): Promise<Socket>;
+}
+
+export interface Answer {
+  status: number;
+  text: string;
+}
+
+export interface Socket {
+  /** Does nothing once the socket has closed. */
+  send(data: string | Uint8Array): void;
+  /** Starts delivery, with whatever has arrived so far. Call it once. */
+  listen(listener: SocketListener): void;
+  /** Closes without `closed` being called, and lets go of the connection soon even if it is dead. */
+  close(): void;
+}
+
+export interface SocketListener {
+  message(data: string | Uint8Array): void;
+  closed(code: number, reason: string): void;
+}

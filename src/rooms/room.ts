@@ -1,0 +1,58 @@
+import type { Role } from '../base/role.js';
+import type { Socket } from './network.js';
+
+/** Small messages to and from the peer: each once and in order, unless the server cheats. */
+export interface Wire {
+  /** Queues a message, also while the peer or the server is away. */
+  send(message: Uint8Array): void;
+  receive(signal: AbortSignal): Promise<Uint8Array>;
+}
+
+/**
+ * Where two peers talk before they have a link. A room rejoins its server by itself until it is closed.
+ * `receive` rejects when the code expires unused (`unknown-code`) or the peer has left (`cancelled`).
+ */
+export interface Room extends Wire {
+  /** The same on both sides. The handshake is bound to it. */
+  readonly id: string;
+  /** Resolves once the peer has been heard from. Rejects as `receive` does. */
+  met(signal: AbortSignal): Promise<void>;
+  /** What the server offers for making links. Nothing, when it has no `/ice`. Fetched early and kept fresh. */
+  services(signal: AbortSignal): Promise<Services>;
+  /** Opens this side's end of relay connection number `link`. Only where `services` has a relay. */
+  openRelay(link: number, signal: AbortSignal): Promise<Socket>;
+  /** Says that the network may have changed: the room checks its connection now and replaces a dead one. */
+  probe(): void;
+  /** Delivers what is queued if that takes under half a second, tells the peer, and lets go. Never rejects. */
+  close(): Promise<void>;
+}
+
+export interface IceServer {
+  urls: string[];
+  username?: string;
+  credential?: string;
+}
+
+export interface Services {
+  iceServers: IceServer[];
+  relay: boolean;
+}
+
+/** A room that a sender has opened, and how a receiver gets there. */
+export interface Hosted {
+  room: Room;
+  /** The server setting that the receiver needs. Absent on the LAN, where it needs none. */
+  server?: string;
+  /** The address of the web page, where there is one. */
+  page?: string;
+}
+
+/** A place with rooms: a signaling server, a mailbox server or the LAN. */
+export interface Venue {
+  /** Opens a room under a fresh slot, for a sender. */
+  issue(signal: AbortSignal): Promise<Hosted & { slot: string }>;
+  /** Enters the room of a slot, for a receiver. Rejects with `unknown-code` when no sender is there. */
+  redeem(slot: string, signal: AbortSignal): Promise<Room>;
+  /** Enters the room that a chosen code names. Either side may come first. */
+  join(name: string, role: Role, signal: AbortSignal): Promise<Hosted>;
+}

@@ -1,0 +1,29 @@
+import { defineConfig } from 'vitest/config';
+
+/** Suites that need more than Node, or minutes, each with its time limit for one test in seconds. */
+const SEPARATE = { vectors: 30, net: 240, browser: 240, cluster: 90, heavy: 600 };
+
+const project = (name, seconds, files) => ({
+  test: {
+    name,
+    testTimeout: seconds * 1000,
+    hookTimeout: seconds * 1000,
+    setupFiles: ['test/support/seed.js'],
+    ...files,
+  },
+});
+
+export default defineConfig({
+  test: {
+    maxWorkers: 2,
+    projects: [
+      project('main', 60, {
+        include: ['test/**/*.test.js'],
+        exclude: Object.keys(SEPARATE).map((name) => `test/${name}/**`),
+      }),
+      ...Object.entries(SEPARATE).map(([name, seconds]) =>
+        project(name, seconds, { include: [`test/${name}/**/*.test.js`] }),
+      ),
+    ],
+  },
+});
