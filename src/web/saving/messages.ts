@@ -1,0 +1,17 @@
+/** What the page and the download worker say to each other. */
+
+/** Posted to the worker itself, which keeps it running. A `Download` comes with the port for its bytes. */
+export type ToWorker = Download | 'stay';
+
+export interface Download {
+  /** The address that the page is about to open. */
+  url: string;
+  name: string;
+  size: number | null;
+}
+
+/** On the port, from the page. Bytes answer a `more`. */
+export type FromPage = Uint8Array | 'end' | 'fail';
+
+/** On the port, from the worker. `more` also says that the browser has taken all earlier bytes. */
+export type FromWorker = 'ready' | 'more' | 'ended' | 'cancelled';
