@@ -1,0 +1,18 @@
+import { readChosen } from './chosen.js';
+import { badCode, type Code } from './code.js';
+import { looksIssued, readIssued } from './issued.js';
+import { unwrap } from './pasted.js';
+import { tidy } from './tidy.js';
+
+/** Room for a command with a long link in it. */
+const MAX_INPUT_CHARACTERS = 4096;
+
+/** Reads a code as it was typed or pasted. Throws `bad-code`, before anything is spent. */
+export function parseCode(input: string): Code {
+  if (input.length > MAX_INPUT_CHARACTERS) throw badCode('The code is too long.');
+  const { code: typed, server } = unwrap(input);
+  const text = tidy(typed);
+  if (text === '') throw badCode('The code is empty.');
+  const code = looksIssued(text) ? readIssued(text) : readChosen(text);
+  return server ? { ...code, server } : code;
+}

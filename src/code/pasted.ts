@@ -1,0 +1,57 @@
+// Finds the code in what people paste: a share link, a command, or the sender's own output.
+import { badCode } from './code.js';
+
+export interface Pasted {
+  code: string;
+  server?: string;
+}
+
+const LINK = /^[\s<(\p{Quotation_Mark}`]*(https?:\/\/\S*?)[>).\p{Quotation_Mark}`]*$/iu;
+const LABEL = /^code:\s*/i;
+/** The ways to start a command: `nt`, `nt recv`, `npx nt-transfer recv`, `npm start -- recv` and the like. */
+const COMMAND = /(?:^|[\s/\\`'"])(?:nt(?:-transfer|\.\w+)?['"]?|--)\s+(?:recv|receive)\s|^(?:[$>]\s*)?nt\s/i;
+const ARGUMENT = /(?:'[^']*'|"[^"]*"|\S)+/g;
+const FLAG_WITH_VALUE =
+  /^--(server|relay|code|api|headers|ice|proxy|path|engine|interface|timeout)(?:=(.*))?$/s;
+
+export function unwrap(input: string): Pasted {
+  const text = input.trim();
+  const command = COMMAND.exec(text);
+  return command ? fromCommand(text.slice(command.index + command[0].length)) : fromLinkOrCode(text);
+}
+
+function fromLinkOrCode(text: string): Pasted {
+  const link = LINK.exec(text)?.[1];
+  return link === undefined ? { code: text.replace(LABEL, '') } : fromLink(link);
+}
+
+/** `https://host/prefix/#CODE`, or `...#CODE&server=URL` for a page that stands apart from its server. */
+function fromLink(link: string): Pasted {
+  try {
+    const { origin, pathname, hash } = new URL(link);
+    const [code = '', ...fields] = hash.slice(1).split('&');
+    const server = new URLSearchParams(fields.join('&')).get('server');
+    if (code === '') throw new URIError('no fragment');
+    return {
+      code: decodeURIComponent(code),
+      server: server || origin + pathname.replace(/\/(index\.html)?$/, ''),
+    };
+  } catch {
+    throw badCode('The link is incomplete or damaged.', 'A share link ends in # and the code.');
+  }
+}
+
+function fromCommand(line: string): Pasted {
+  const words = (line.match(ARGUMENT) ?? []).map((word) => word.replace(/'([^']*)'|"([^"]*)"|`$/g, '$1$2'));
+  const flags = new Map<string, string | undefined>();
+  const operands: string[] = [];
+  for (let word = words.shift(); word !== undefined; word = words.shift()) {
+    const [, flag, value] = FLAG_WITH_VALUE.exec(word) ?? [];
+    if (flag) flags.set(flag, value ?? words.shift());
+    else if (!word.startsWith('-')) operands.push(word);
+  }
+  // An operand after the code is a folder, unless the code was typed with spaces.
+  const [first = ''] = operands;
+  const pasted = fromLinkOrCode(flags.get('code') ?? (/^\w+$/.test(first) ? operands.join(' ') : first));
+  return { ...pasted, server: flags.get('server') ?? flags.get('relay') ?? pasted.server };
+}
