@@ -1,0 +1,174 @@
+//   sender -> receiver   hello     versions, mode [KEM id], SPAKE2 share
+//   sender <- receiver   reply     version, SPAKE2 share, commitment to its nonce [HPKE public key]
+//   sender -> receiver   confirm   nonce [HPKE encapsulation], key confirmation
+//   sender <- receiver   reveal    nonce, key confirmation
+import { equalBytes } from '@noble/curves/utils.js';
+import { concatBytes } from '@noble/hashes/utils.js';
+import { NtError, toNtError } from '../base/errors.js';
+import type { Wire } from '../rooms/room.js';
+import { KEM_IDS, KEM_NAMES, loadKem, type KemKeyPair } from './kems.js';
+import { ABORT, ANY_HELLO, CONFIRM, CONFIRMATION_BYTES, HELLO, REPLY, REVEAL } from './messages.js';
+import { decode, encode, VERSIONS, type Format } from './messages.js';
+import type { Prepared } from './prepare.js';
+import { errorFor, malformed, Refusal, versionError, wrongCode } from './refusal.js';
+import { commitmentTo, identities, keySchedule, passwordScalar, type Keys } from './schedule.js';
+import { startSpake2, type Point, type Spake2, type Spake2Result } from './spake2.js';
+
+export interface Binding {
+  secret: string;
+  roomId: string;
+}
+
+interface Side extends Prepared {
+  spake2: Spake2;
+  send(message: Uint8Array): void;
+  /** The next message. Rejects if it is an abort. */
+  receive(): Promise<Uint8Array>;
+}
+
+/** A second use of a share would give the peer a second guess. */
+const spent = new WeakSet<Prepared>();
+
+/**
+ * Turns a shared secret into keys. The peer gets one guess at the secret, so a failure is final.
+ * When this side refuses, it queues an abort message: close the wire in a way that delivers it.
+ */
+export async function handshake(
+  wire: Wire,
+  prepared: Prepared,
+  { secret, roomId }: Binding,
+  signal: AbortSignal,
+): Promise<Keys> {
+  if (spent.has(prepared)) throw new NtError('internal', 'A prepared handshake was used twice.');
+  spent.add(prepared);
+  const { role, ephemeral, kem } = prepared;
+  const side: Side = {
+    ...prepared,
+    spake2: startSpake2(
+      role,
+      ephemeral,
+      passwordScalar(secret, roomId),
+      identities(roomId, kem !== undefined),
+    ),
+    send: (message) => wire.send(message),
+    async receive() {
+      const message = await wire.receive(signal);
+      const abort = decode(ABORT, message);
+      if (abort) throw errorFor(abort.reason, abort.versions);
+      return message;
+    },
+  };
+  try {
+    return await (role === 'sender' ? asSender(side) : asReceiver(side));
+  } catch (thrown) {
+    if (!(thrown instanceof Refusal)) throw thrown;
+    wire.send(encode(ABORT, { reason: thrown.reason, versions: VERSIONS }));
+    throw thrown.error;
+  }
+}
+
+async function asSender(side: Side): Promise<Keys> {
+  const { spake2, nonce, kem } = side;
+  const mode = { pq: kem !== undefined, kem: kem && KEM_IDS[kem.name] };
+  const hello = encode(HELLO, { versions: VERSIONS, ...mode, share: spake2.share });
+  side.send(hello);
+
+  const reply = await side.receive();
+  const { version, share, commitment, publicKey } = read(REPLY, reply, 'reply');
+  if (!VERSIONS.includes(version)) throw malformed('choice of version');
+  const hpke = kem && (await fromPeer('public key', publicKey, (key) => kem.encapsulate(key)));
+
+  const confirm = encode(CONFIRM, { nonce, enc: hpke?.enc });
+  const schedule = keySchedule([hello, reply, confirm], finish(spake2, share), hpke?.secret);
+  side.send(concatBytes(confirm, schedule.confirmation('sender', confirm)));
+
+  const [reveal, confirmation] = splitConfirmation(await side.receive().catch(afterGuess));
+  if (!equalBytes(confirmation, schedule.confirmation('receiver', reveal))) throw new Refusal('secret');
+  const { nonce: receiverNonce } = read(REVEAL, reveal, 'reveal');
+  if (!equalBytes(commitment, commitmentTo(receiverNonce))) {
+    throw new Refusal(
+      'secret',
+      wrongCode('The other side broke its commitment: someone may be in the middle.'),
+    );
+  }
+  return schedule.keys(version, receiverNonce);
+}
+
+async function asReceiver(side: Side): Promise<Keys> {
+  const { spake2, nonce } = side;
+  const hello = await side.receive();
+  const version = agreeOnVersion(read(ANY_HELLO, hello, 'hello').versions);
+  const { pq, kem, share } = read(HELLO, hello, 'hello');
+  if (pq !== (side.kem !== undefined)) throw new Refusal('mode');
+  const keyPair = pq ? await keyPairFor(kem, side) : undefined;
+
+  const commitment = commitmentTo(nonce);
+  const reply = encode(REPLY, { version, share: spake2.share, commitment, publicKey: keyPair?.publicKey });
+  side.send(reply);
+  const result = finish(spake2, share);
+
+  const [confirm, confirmation] = splitConfirmation(await side.receive());
+  const { enc } = read(CONFIRM, confirm, 'confirmation');
+  const hpkeSecret = keyPair && (await fromPeer('encapsulation', enc, (bytes) => keyPair.decapsulate(bytes)));
+  const schedule = keySchedule([hello, reply, confirm], result, hpkeSecret);
+  if (!equalBytes(confirmation, schedule.confirmation('sender', confirm))) throw new Refusal('secret');
+
+  const reveal = encode(REVEAL, { nonce });
+  side.send(concatBytes(reveal, schedule.confirmation('receiver', reveal)));
+  return schedule.keys(version, nonce);
+}
+
+function read<T>(format: Format<T>, message: Uint8Array, what: string): T {
+  const fields = decode(format, message);
+  if (fields === undefined) throw malformed(what);
+  return fields;
+}
+
+function splitConfirmation(message: Uint8Array): [body: Uint8Array, confirmation: Uint8Array] {
+  return [message.subarray(0, -CONFIRMATION_BYTES), message.subarray(-CONFIRMATION_BYTES)];
+}
+
+function agreeOnVersion(offered: number[]): number {
+  const common = VERSIONS.filter((version) => offered.includes(version));
+  if (common.length === 0) throw new Refusal('version', versionError(offered));
+  return Math.max(...common);
+}
+
+async function keyPairFor(id: number | undefined, { kem, keyPair, random }: Prepared): Promise<KemKeyPair> {
+  if (id === undefined) throw malformed('hello');
+  const name = KEM_NAMES.find((known) => KEM_IDS[known] === id);
+  if (name === undefined) throw new Refusal('kem');
+  if (keyPair && name === kem?.name) return keyPair;
+  try {
+    return await (await loadKem(name, random)).generate();
+  } catch (thrown) {
+    throw new Refusal('kem', toNtError(thrown));
+  }
+}
+
+/** Hands the peer's bytes to the KEM, which alone can tell whether they are valid. */
+async function fromPeer<T>(
+  what: string,
+  bytes: Uint8Array | undefined,
+  use: (bytes: Uint8Array) => Promise<T>,
+): Promise<T> {
+  if (bytes === undefined) throw malformed(what);
+  return use(bytes).catch(() => Promise.reject(malformed(what)));
+}
+
+function finish(spake2: Spake2, peerShare: Point): Spake2Result {
+  const result = spake2.finish(peerShare);
+  // Only a share made from a guess at the secret can cancel out, so this is the answer to a guess.
+  if (!result) throw new Refusal('secret');
+  return result;
+}
+
+/**
+ * The sender's confirmation lets the peer test its guess. A guesser must not be able to pass its
+ * failure off as something harmless, by leaving or by giving another reason.
+ */
+function afterGuess(thrown: unknown): never {
+  const { code } = toNtError(thrown);
+  if (code !== 'cancelled' && code !== 'version' && code !== 'protocol') throw thrown;
+  throw wrongCode('The other side gave up before proving that it knows the code.');
+}
