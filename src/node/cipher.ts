@@ -1,0 +1,25 @@
+import { createCipheriv, createDecipheriv, createSecretKey } from 'node:crypto';
+import { type Cipher, TAG_BYTES } from '../tunnel/cipher.js';
+
+export const nodeCipher: Cipher = (raw) => {
+  const key = createSecretKey(raw);
+  return {
+    seal(nonce, plain) {
+      const cipher = createCipheriv('aes-256-gcm', key, nonce);
+      const sealed = cipher.update(plain);
+      cipher.final();
+      return Promise.resolve([sealed, cipher.getAuthTag()]);
+    },
+    open(nonce, sealed) {
+      const decipher = createDecipheriv('aes-256-gcm', key, nonce, { authTagLength: TAG_BYTES });
+      decipher.setAuthTag(sealed.subarray(-TAG_BYTES));
+      const plain = decipher.update(sealed.subarray(0, -TAG_BYTES));
+      try {
+        decipher.final();
+        return Promise.resolve(plain);
+      } catch {
+        return Promise.resolve(undefined);
+      }
+    },
+  };
+};

@@ -1,0 +1,114 @@
+import type { Clock } from '../base/clock.js';
+import { BUFFER_BYTES, costOf, FIRST_CREDIT_BYTES } from './credit.js';
+import type { Acknowledgement } from './frames.js';
+import { acknowledges } from './incoming.js';
+import type { Lane, SealedRecord } from './lane.js';
+
+/** A record straggles once it has been out this much longer than an idle link takes twice over. */
+const STRAGGLER_SLACK_MS = 50;
+
+interface Kept extends SealedRecord {
+  cost: number;
+  /** When it last went onto a link. `undefined` while it waits for one. */
+  sentAt: number | undefined;
+}
+
+/** The sending half of a tunnel: keeps records until they are acknowledged, and deals them out to links. */
+export class Outgoing {
+  /** Bytes that the peer has acknowledged. */
+  deliveredBytes = 0;
+  readonly #clock: Clock;
+  /** In order of number. */
+  readonly #kept = new Map<number, Kept>();
+  #keptCost = 0;
+  #spent = 0;
+  #credit = FIRST_CREDIT_BYTES;
+  #waiting = 0;
+  #movedAt = 0;
+
+  constructor(clock: Clock) {
+    this.#clock = clock;
+  }
+
+  /** Whether the peer has everything. */
+  get isEmpty(): boolean {
+    return this.#kept.size === 0;
+  }
+
+  /** Whether some record has no link to go on. */
+  get isBacklogged(): boolean {
+    return this.#waiting > 0;
+  }
+
+  /** For how long records have been kept without any being acknowledged. */
+  get stalledMs(): number {
+    return this.isEmpty ? 0 : this.#clock.now() - this.#movedAt;
+  }
+
+  hasRoomFor(message: Uint8Array): boolean {
+    const cost = costOf(message);
+    return this.#spent + cost <= this.#credit && this.#keptCost + cost <= BUFFER_BYTES;
+  }
+
+  /** Whether it is the network, rather than the peer's reader, that holds most of the credit. */
+  get isMostlyInFlight(): boolean {
+    return this.#keptCost > BUFFER_BYTES / 2;
+  }
+
+  add(number: number, message: Uint8Array, sealed: readonly Uint8Array[]): void {
+    const cost = costOf(message);
+    if (this.isEmpty) this.#movedAt = this.#clock.now();
+    this.#kept.set(number, { number, sealed, bytes: message.length, cost, sentAt: undefined });
+    this.#keptCost += cost;
+    this.#spent += cost;
+    this.#waiting++;
+  }
+
+  acknowledge(acknowledgement: Acknowledgement): void {
+    this.#credit = Math.max(this.#credit, acknowledgement.credit);
+    for (const record of this.#kept.values()) {
+      if (!acknowledges(acknowledgement, record.number)) continue;
+      this.#kept.delete(record.number);
+      this.#keptCost -= record.cost;
+      this.deliveredBytes += record.bytes;
+      this.#movedAt = this.#clock.now();
+      if (record.sentAt === undefined) this.#waiting--;
+    }
+  }
+
+  /** Queues again those of these records that have left a link without being acknowledged. */
+  reclaim(numbers: readonly number[]): void {
+    for (const number of numbers) {
+      const record = this.#kept.get(number);
+      if (record?.sentAt === undefined) continue;
+      record.sentAt = undefined;
+      this.#waiting++;
+    }
+  }
+
+  /** Sends what waits, and copies of stragglers, oldest first, for as long as a lane has room. */
+  deal(lanes: readonly Lane[]): void {
+    if (!this.isBacklogged && lanes.length < 2) return;
+    const now = this.#clock.now();
+    let lane = roomiest(lanes);
+    for (const record of this.#kept.values()) {
+      if (!lane) return;
+      if (record.sentAt === undefined) this.#waiting--;
+      else if (now - record.sentAt < patienceMs(lane, this.isBacklogged) || lane.carries(record.number))
+        continue;
+      record.sentAt = now;
+      lane.sendRecord(record);
+      lane = roomiest(lanes);
+    }
+  }
+}
+
+function roomiest(lanes: readonly Lane[]): Lane | undefined {
+  const open = lanes.filter(({ window }) => window.load < 1);
+  return open.sort((a, b) => a.window.load - b.window.load)[0];
+}
+
+/** A copy takes the place of a new record, so it is made less readily while there are new ones. */
+function patienceMs({ window }: Lane, busy: boolean): number {
+  return (2 * window.latencyMs + STRAGGLER_SLACK_MS) * (busy ? 3 : 1);
+}

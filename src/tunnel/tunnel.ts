@@ -1,0 +1,228 @@
+import type { Clock } from '../base/clock.js';
+import { abortError, messageOf, NtError, toNtError } from '../base/errors.js';
+import type { Path } from '../base/events.js';
+import { decodeJson, encodeJson } from '../base/json.js';
+import { otherRole } from '../base/role.js';
+import { Condition } from '../base/waiting.js';
+import { errorFor, type Farewell, FarewellSchema } from './farewell.js';
+import { Incoming } from './incoming.js';
+import { Sealer, type Secrets } from './keys.js';
+import { Lane, type LaneHost, SILENCE_MS } from './lane.js';
+import { Lanes } from './lanes.js';
+import type { Link } from './link.js';
+import { Outgoing } from './outgoing.js';
+import { MAX_MESSAGE_BYTES, type Pipe } from './pipe.js';
+
+const TICK_MS = 100;
+/** How long a farewell may take to get through before the links are closed regardless. */
+const FAREWELL_MS = 400;
+/** A link that passes heartbeats but no records is given this long beyond the timeout. */
+const STALL_GRACE_MS = 60_000;
+
+/** Large records cost least per byte. Small ones keep a slow link responsive, and share out evenly. */
+const RECORD_BYTES = { least: 16 * 1024, most: 512 * 1024, perWindow: 8 };
+
+export interface TunnelOptions {
+  secrets: Secrets;
+  clock: Clock;
+  /** How long to wait for a peer that has been heard from and then is not. */
+  timeoutMs: number;
+  log: (message: string) => void;
+}
+
+/** One ordered, sealed, flow-controlled pipe over whatever links exist at the moment. */
+export class Tunnel implements Pipe {
+  congestedMs = 0;
+  /** Notified when a link comes up or goes down. */
+  readonly linksChanged = new Condition();
+  readonly #options: TunnelOptions;
+  readonly #records: Sealer;
+  readonly #farewells: Sealer;
+  readonly #lanes = new Lanes();
+  readonly #incoming = new Incoming();
+  readonly #outgoing: Outgoing;
+  readonly #moved = new Condition();
+  readonly #life = new AbortController();
+  #sending: Promise<unknown> = Promise.resolve();
+  #nextNumber = 0;
+  #heardAt: number | undefined;
+  #stopTicking: () => void;
+
+  constructor(options: TunnelOptions) {
+    this.#options = options;
+    this.#records = new Sealer(options.secrets, 'record');
+    this.#farewells = new Sealer(options.secrets, 'farewell');
+    this.#outgoing = new Outgoing(options.clock);
+    this.#stopTicking = options.clock.after(TICK_MS, () => this.#tick());
+  }
+
+  get signal(): AbortSignal {
+    return this.#life.signal;
+  }
+
+  /** The links that carry records, all of one path, oldest first. */
+  get links(): Link[] {
+    return this.#lanes.active.map(({ link }) => link);
+  }
+
+  get path(): Path | undefined {
+    return this.#lanes.active[0]?.path;
+  }
+
+  get roundTripMs(): number {
+    return Math.min(...this.#lanes.active.map(({ window }) => window.roundTripMs));
+  }
+
+  get deliveredBytes(): number {
+    return this.#outgoing.deliveredBytes;
+  }
+
+  get messageBytes(): number {
+    const { least, most, perWindow } = RECORD_BYTES;
+    const { active } = this.#lanes;
+    const window = active.reduce((sum, lane) => sum + lane.window.size, 0) / Math.max(1, active.length);
+    return Math.min(most, Math.max(least, 2 ** Math.floor(Math.log2(window / perWindow))));
+  }
+
+  /** Takes over a link, which carries records once it has proved itself. See `Lane` for `accepted`. */
+  attach(link: Link, { accepted = false } = {}): void {
+    if (this.signal.aborted) return link.close();
+    const lane = new Lane(link, this.#host, accepted);
+    this.#lanes.add(lane);
+    lane.listen();
+  }
+
+  /** Closes the links of worse paths, and all but the oldest `count` of the best. */
+  trim(count: number): void {
+    const kept = this.#lanes.active.slice(0, count);
+    for (const lane of this.#lanes.proven) if (!kept.includes(lane)) lane.close('not needed');
+  }
+
+  send(message: Uint8Array): Promise<void> {
+    const sent = this.#sending.then(() => this.#send(message));
+    this.#sending = Promise.allSettled([sent]);
+    return sent;
+  }
+
+  async receive(): Promise<Uint8Array> {
+    for (;;) {
+      if (this.signal.aborted) throw abortError(this.signal);
+      const message = this.#incoming.read();
+      if (this.#incoming.owesCredit) for (const lane of this.#lanes.active) lane.sendStatus();
+      if (message) return message;
+      await this.#moved.until(() => this.#incoming.readable, this.signal);
+    }
+  }
+
+  /** Ends the pipe with this error, unless it has ended. The links stay until `close`. */
+  fail(error: NtError): void {
+    this.#life.abort(error);
+  }
+
+  /** Ends the tunnel on the peer's word, by whatever way that came. */
+  hear(farewell: Farewell): void {
+    this.fail(errorFor(farewell, otherRole(this.#options.secrets.role)));
+    this.#release();
+  }
+
+  /** Tells the peer why, on every link, and lets go of them. Call it once. */
+  async close(farewell: Farewell): Promise<void> {
+    this.fail(new NtError('aborted', 'The tunnel is closed.'));
+    const sealed = await this.#farewells.seal(0, encodeJson(farewell));
+    for (const lane of this.#lanes.proven) lane.sendFarewell(sealed);
+    const cancel = this.#options.clock.after(FAREWELL_MS, () => this.#release());
+    await this.linksChanged.until(() => this.#lanes.active.length === 0, new AbortController().signal);
+    cancel();
+    this.#release();
+  }
+
+  async #send(message: Uint8Array): Promise<void> {
+    if (message.length === 0 || message.length > MAX_MESSAGE_BYTES)
+      throw new NtError('internal', `A message cannot have ${message.length} bytes.`);
+    if (this.signal.aborted) throw abortError(this.signal);
+    await this.#wait(() => this.#outgoing.hasRoomFor(message), this.#outgoing.isMostlyInFlight);
+    const number = this.#nextNumber++;
+    this.#outgoing.add(number, message, await this.#records.seal(number, message));
+    this.#deal();
+    await this.#wait(() => !this.#outgoing.isBacklogged, true);
+  }
+
+  async #wait(holds: () => boolean, forNetwork: boolean): Promise<void> {
+    if (holds()) return;
+    const { clock } = this.#options;
+    const start = clock.now();
+    await this.#moved.until(holds, this.signal);
+    if (forNetwork) this.congestedMs += clock.now() - start;
+  }
+
+  #deal(): void {
+    if (!this.signal.aborted) this.#outgoing.deal(this.#lanes.active);
+    this.#moved.notify();
+  }
+
+  #tick(): void {
+    const { clock, timeoutMs, secrets } = this.#options;
+    this.#stopTicking = clock.after(TICK_MS, () => this.#tick());
+    for (const lane of this.#lanes.all) lane.tick();
+    this.#deal();
+    if (this.#heardAt === undefined) return;
+    const lost =
+      this.#lanes.active.length === 0
+        ? clock.now() - this.#heardAt > timeoutMs
+        : this.#outgoing.stalledMs > Math.max(timeoutMs, SILENCE_MS) + STALL_GRACE_MS;
+    if (lost) this.fail(new NtError('peer-lost', `Lost the connection to the ${otherRole(secrets.role)}.`));
+  }
+
+  #release(): void {
+    this.#stopTicking();
+    for (const lane of this.#lanes.all) lane.close('the tunnel ended');
+  }
+
+  async #open(number: number, sealed: Uint8Array): ReturnType<LaneHost['record']> {
+    if (this.#incoming.has(number)) return 'repeat';
+    const message = await this.#records.open(number, sealed);
+    if (!message) return 'forged';
+    try {
+      this.#incoming.add(number, message);
+    } catch (error) {
+      this.fail(toNtError(error));
+    }
+    this.#moved.notify();
+    return 'fresh';
+  }
+
+  get #host(): LaneHost {
+    const { clock, secrets, log } = this.#options;
+    return {
+      clock,
+      secrets,
+      acknowledge: () => this.#incoming.acknowledge(),
+      record: (number, sealed) => this.#open(number, sealed),
+      status: (status, landed) => {
+        this.#outgoing.acknowledge(status);
+        this.#outgoing.reclaim(landed);
+        this.#deal();
+      },
+      farewell: async (sealed) => {
+        const plain = await this.#farewells.open(0, sealed);
+        const farewell = plain && decodeJson(FarewellSchema, plain);
+        if (farewell) this.hear(farewell);
+      },
+      up: (lane) => {
+        this.#heardAt = lane.heardAt;
+        log(`link ${this.#lanes.prove(lane)} up: ${lane.path}`);
+        this.linksChanged.notify();
+      },
+      down: (lane, reason, stranded) => {
+        const number = this.#lanes.remove(lane);
+        if (reason instanceof NtError && this.#lanes.active.length === 0) this.fail(reason);
+        if (number === undefined) return;
+        log(`link ${number} down: ${messageOf(reason)}`);
+        this.#heardAt = Math.max(this.#heardAt ?? 0, lane.heardAt);
+        this.#outgoing.reclaim(stranded);
+        this.#deal();
+        this.linksChanged.notify();
+      },
+    };
+  }
+}

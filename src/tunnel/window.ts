@@ -1,0 +1,63 @@
+import { BUFFER_BYTES } from './credit.js';
+
+const KIB = 1024;
+const FIRST_WINDOW_BYTES = 256 * KIB;
+const LEAST_WINDOW_BYTES = 64 * KIB;
+
+/** More in flight than this gains nothing on a short path, and costs memory and cache. */
+const SHORT_PATH_WINDOW_BYTES = 4096 * KIB;
+const MOST_BYTES_PER_MS = 256 * KIB;
+
+/** How long records may queue in a link, beyond a spare round trip. Whatever follows them waits as long. */
+const QUEUE_MS = 150;
+
+/**
+ * How much one link may have in flight. The link's own protocol controls congestion; this only keeps its
+ * queue short, so that records wait in the tunnel, where any link can take them.
+ */
+export class Window {
+  #size = FIRST_WINDOW_BYTES;
+  #inFlight = 0;
+  #roundTripMs: number;
+  #latencyMs: number;
+
+  constructor(roundTripMs: number) {
+    this.#roundTripMs = this.#latencyMs = roundTripMs;
+  }
+
+  get size(): number {
+    return this.#size;
+  }
+
+  /** Zero when idle, and one or more when full. */
+  get load(): number {
+    return this.#inFlight / this.#size;
+  }
+
+  /** The quickest that the link has answered. */
+  get roundTripMs(): number {
+    return this.#roundTripMs;
+  }
+
+  /** How long a record has lately taken to be answered. */
+  get latencyMs(): number {
+    return this.#latencyMs;
+  }
+
+  sent(bytes: number): void {
+    this.#inFlight += bytes;
+  }
+
+  landed(bytes: number, afterMs: number): void {
+    this.#roundTripMs = Math.min(this.#roundTripMs, afterMs);
+    this.#latencyMs += (afterMs - this.#latencyMs) / 4;
+    const most = Math.min(
+      BUFFER_BYTES,
+      Math.max(SHORT_PATH_WINDOW_BYTES, this.#roundTripMs * MOST_BYTES_PER_MS),
+    );
+    if (afterMs > 2 * this.#roundTripMs + QUEUE_MS)
+      this.#size = Math.max(LEAST_WINDOW_BYTES, this.#size - bytes / 2);
+    else if (this.load >= 0.5) this.#size = Math.min(most, this.#size + bytes);
+    this.#inFlight -= bytes;
+  }
+}
