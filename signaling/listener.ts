@@ -1,0 +1,95 @@
+import { once } from 'node:events';
+import {
+  createServer as createHttpServer,
+  type IncomingMessage,
+  type Server,
+  type ServerResponse,
+} from 'node:http';
+import { createServer as createHttpsServer } from 'node:https';
+import type { AddressInfo, Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
+import { directAddress } from './address.js';
+import type { Journal } from './journal.js';
+import { Refusal } from './refusal.js';
+import type { Settings } from './settings.js';
+
+/** Leaves room for plain requests, and for a clear refusal, beside an address's WebSockets. */
+const CONNECTIONS_PER_SOCKET = 2;
+const BACKLOG = 4096;
+/** How long clients get to take their last bytes and hang up. */
+const CLOSING_MS = 1000;
+
+export interface Handler {
+  request(request: IncomingMessage, response: ServerResponse): unknown;
+  upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): unknown;
+}
+
+/** An HTTP port that bounds how many connections an address has, and how long each may dawdle. */
+export class Listener {
+  #server: Server;
+  #connections = new Set<Socket>();
+  #perAddress = new Map<string, number>();
+
+  constructor({ limits, proxies, tls }: Pick<Settings, 'limits' | 'proxies' | 'tls'>, journal: Journal) {
+    const ms = Math.ceil(limits.handshakeSeconds * 1000);
+    const timing = { headersTimeout: ms, requestTimeout: ms, connectionsCheckingInterval: Math.ceil(ms / 4) };
+    this.#server = tls
+      ? createHttpsServer({ ...timing, ...tls, handshakeTimeout: ms })
+      : createHttpServer(timing);
+    this.#server.timeout = ms;
+    this.#server.on('connection', (socket: Socket) => {
+      const address = directAddress(socket, proxies);
+      if (this.#track(socket, address) <= limits.socketsPerAddress * CONNECTIONS_PER_SOCKET) return;
+      journal.refused(new Refusal('sockets-per-address', 'Too many connections.'), address ?? '');
+      socket.destroy();
+    });
+    // Such as running out of file descriptors, which passes.
+    this.#server.once('listening', () =>
+      this.#server.on('error', ({ code }: NodeJS.ErrnoException) =>
+        journal.log({ level: 'error', event: 'accept-failed', reason: code }),
+      ),
+    );
+  }
+
+  async listen(host: string | undefined, port: number): Promise<AddressInfo> {
+    await once(this.#server.listen({ host, port, backlog: BACKLOG }), 'listening');
+    return this.#server.address() as AddressInfo;
+  }
+
+  serve(handler: Handler): void {
+    this.#server.on('request', (request, response) => handler.request(request, response));
+    this.#server.on('upgrade', (request, socket, head) => {
+      socket.on('error', destroy);
+      handler.upgrade(request, socket, head);
+    });
+  }
+
+  /** Stops accepting at once, and resolves when every connection has ended or been cut. */
+  async close(): Promise<void> {
+    const cut = setTimeout(() => this.#connections.forEach((socket) => socket.destroy()), CLOSING_MS);
+    for (const socket of this.#connections) if (socket.bytesRead === 0) socket.destroy();
+    await new Promise((resolve) => this.#server.close(resolve));
+    clearTimeout(cut);
+  }
+
+  /** Returns how many connections the address now has. A trusted proxy's are not counted. */
+  #track(socket: Socket, address: string | undefined): number {
+    const count = (change: number): number => {
+      if (address === undefined) return 0;
+      const total = (this.#perAddress.get(address) ?? 0) + change;
+      if (total > 0) this.#perAddress.set(address, total);
+      else this.#perAddress.delete(address);
+      return total;
+    };
+    this.#connections.add(socket);
+    socket.once('close', () => {
+      this.#connections.delete(socket);
+      count(-1);
+    });
+    return count(1);
+  }
+}
+
+function destroy(this: Duplex): void {
+  this.destroy();
+}

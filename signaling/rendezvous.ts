@@ -1,0 +1,89 @@
+import { randomInt, randomUUID } from 'node:crypto';
+import * as v from 'valibot';
+import { readJson } from './body.js';
+import type { Context, Visit } from './context.js';
+import { Refusal } from './refusal.js';
+
+const FEWEST_DIGITS = 4;
+const MOST_DIGITS = 8;
+/** Slots get a digit longer once one in this many is handed out, so that a guess rarely hits. */
+const SPARSENESS = 20;
+const TRIES_PER_LENGTH = 4;
+/** A slot rests after its code's lifetime, so that a late receiver does not spend a stranger's code. */
+const REST_MS = 10 * 60_000;
+const MINT_WINDOW_MS = 60 * 60_000;
+const REDEEM_WINDOW_MS = 10 * 60_000;
+
+const MintRequest = v.object({ ttl: v.optional(v.pipe(v.number(), v.minValue(0))) });
+const RedeemRequest = v.object({ code: v.pipe(v.string(), v.regex(/^\d{4,8}$/)) });
+
+/** What a slot stands for. The Go servers, and so the routes, call the slot a code. */
+interface Ticket {
+  appID: string;
+  expiresAt: string;
+}
+
+export async function mint(
+  { request, address }: Visit,
+  context: Context,
+): Promise<Ticket & { code: string }> {
+  const { settings, store, journal } = context;
+  const { codeSeconds, codesPerAddress, codes } = settings.limits;
+  if (settings.oneRoom) throw new Refusal('one-room', 'This server carries one transfer and makes no codes.');
+  const { ttl } = await readJson(request, MintRequest, '{"ttl":600}');
+
+  if ((await store.count(`mints:${address}`, 1, MINT_WINDOW_MS)) > codesPerAddress)
+    throw new Refusal('codes-per-address', 'Too many codes for your address. Try again within the hour.');
+  const reserved = await store.count('mints', 1, codeSeconds * 1000 + REST_MS);
+  if (reserved <= codes) {
+    const seconds = Math.min(ttl || codeSeconds, codeSeconds);
+    const appID = randomUUID();
+    for (const code of candidateSlots(reserved)) {
+      const ticket = await reserve(code, appID, seconds, context);
+      if (!ticket) continue;
+      journal.totals.minted++;
+      return { code, ...ticket };
+    }
+  }
+  throw new Refusal('full', 'The server has no code left. Try again later.');
+}
+
+/** Gives the slot to the room, unless it is in use or resting. */
+export async function reserve(
+  slot: string,
+  appID: string,
+  seconds: number,
+  { store }: Context,
+): Promise<Ticket | undefined> {
+  const ticket = { appID, expiresAt: new Date(Date.now() + seconds * 1000).toISOString() };
+  const holder = await store.claim(`slot:${slot}`, `${appID} ${ticket.expiresAt}`, seconds * 1000 + REST_MS);
+  return holder === undefined ? ticket : undefined;
+}
+
+export async function redeem({ request, address }: Visit, context: Context): Promise<Ticket> {
+  const { settings, store, journal } = context;
+  const { code } = await readJson(request, RedeemRequest, '{"code":"1234"}');
+
+  // Counted as failed until it succeeds, so that guesses made all at once cannot outrun the limit.
+  const failures = `misses:${address}`;
+  if ((await store.count(failures, 1, REDEEM_WINDOW_MS)) > settings.limits.failedRedeemsPerAddress)
+    throw new Refusal(
+      'failed-redeems',
+      'Too many unknown codes from your address. Try again in ten minutes.',
+    );
+  const [appID, expiresAt] = (await store.spend(`slot:${code}`))?.split(' ') ?? [];
+  if (!appID || !expiresAt || Date.parse(expiresAt) <= Date.now())
+    throw new Refusal('unknown-code', 'That code is unknown, used or expired.');
+  await store.count(failures, -1, REDEEM_WINDOW_MS);
+  journal.totals.redeemed++;
+  return { appID, expiresAt };
+}
+
+/** Random slots, from the shortest length that stays sparse with so many `reserved`. */
+export function* candidateSlots(reserved: number): Generator<string> {
+  for (let digits = FEWEST_DIGITS; digits <= MOST_DIGITS; digits++) {
+    const [first, end] = [10 ** (digits - 1), 10 ** digits];
+    if (digits < MOST_DIGITS && reserved * SPARSENESS > end - first) continue;
+    for (let tries = 0; tries < TRIES_PER_LENGTH; tries++) yield String(randomInt(first, end));
+  }
+}

@@ -1,0 +1,75 @@
+import type { Socket as UdpSocket } from 'node:dgram';
+import { isIPv6, type AddressInfo } from 'node:net';
+import type { Context } from './context.js';
+import { Journal } from './journal.js';
+import { Lines } from './lines.js';
+import { Listener } from './listener.js';
+import { MemoryStore } from './memory-store.js';
+import type { ServerOptions } from './options.js';
+import { reserve } from './rendezvous.js';
+import { Routes } from './routes.js';
+import { settle, type Settings } from './settings.js';
+import { listenForStun } from './stun.js';
+
+/** With port 0, the free TCP port's number may be taken on UDP. */
+const PORT_TRIES = 10;
+
+export interface Server {
+  /** `http://HOST:PORT`, or `https://`. The host is `localhost` when the server listens on every address. */
+  readonly url: string;
+  readonly port: number;
+  /** Tells clients to rejoin, and resolves within about a second, with nothing left running. */
+  close(): Promise<void>;
+}
+
+/**
+ * Starts a signaling server, and resolves once it listens. It never prints. Rejects with a `RangeError`
+ * for an option that makes no sense, and with the system's error for a port that cannot be had.
+ */
+export async function createServer(options: ServerOptions = {}): Promise<Server> {
+  const settings = settle(options);
+  const journal = new Journal(settings.log);
+  const { listener, bound, stun } = await listen(settings, journal);
+  const context: Context = { settings, journal, store: new MemoryStore() };
+  const lines = new Lines(context);
+  listener.serve(new Routes(context, lines, { stunPort: stun?.address().port }));
+
+  const { oneRoom, limits } = settings;
+  if (oneRoom?.slot) await reserve(oneRoom.slot, oneRoom.appID, limits.codeSeconds, context);
+
+  const close = async (): Promise<void> => {
+    stun?.close();
+    lines.close();
+    await listener.close();
+    await context.store.close();
+  };
+  let closing: Promise<void> | undefined;
+  return { url: urlOf(bound, settings), port: bound.port, close: () => (closing ??= close()) };
+}
+
+async function listen(
+  settings: Settings,
+  journal: Journal,
+): Promise<{ listener: Listener; bound: AddressInfo; stun?: UdpSocket }> {
+  for (let tries = 1; ; tries++) {
+    const listener = new Listener(settings, journal);
+    const bound = await listener.listen(settings.host, settings.port);
+    if (settings.stun === false) return { listener, bound };
+    try {
+      return {
+        listener,
+        bound,
+        stun: await listenForStun(bound.address, settings.stun ?? bound.port, journal),
+      };
+    } catch (error) {
+      await listener.close();
+      if (settings.port !== 0 || settings.stun !== undefined || tries === PORT_TRIES) throw error;
+    }
+  }
+}
+
+function urlOf({ address, port }: AddressInfo, { tls }: Settings): string {
+  const everywhere = address === '::' || address === '0.0.0.0';
+  const host = everywhere ? 'localhost' : isIPv6(address) ? `[${address}]` : address;
+  return `${tls ? 'https' : 'http'}://${host}:${port}`;
+}

@@ -1,0 +1,84 @@
+import { parseRanges, type Range } from './address.js';
+import {
+  DEFAULT_LIMITS,
+  DEFAULT_ORIGINS,
+  DEFAULT_PORT,
+  DEFAULT_RELAY_LIMITS,
+  type Limits,
+  type RelayLimits,
+  type ServerOptions,
+} from './options.js';
+import { roomOf } from './seat.js';
+
+/** The options, checked and with their defaults filled in. */
+export interface Settings extends ServerOptions {
+  port: number;
+  allowOrigins: readonly string[];
+  proxies: Range[];
+  limits: Limits;
+  relay: false | RelayLimits;
+}
+
+/** A longer time overflows Node's timers. */
+const LONGEST_SECONDS = 24 * 24 * 3600;
+
+/** Throws a `RangeError` that says which option makes no sense. */
+export function settle(options: ServerOptions): Settings {
+  const { port = DEFAULT_PORT, stun, stunUrls = [], turn, token, oneRoom, relay } = options;
+  for (const number of stun ? [port, stun] : [port])
+    insist(Number.isInteger(number) && number >= 0 && number <= 65535, `${number} is not a port number.`);
+  for (const url of stunUrls) insist(/^stuns?:[^\s/]+$/.test(url), `"${url}" is not like stun:HOST:PORT.`);
+  for (const url of turn?.urls ?? [])
+    insist(/^turns?:[^\s/@]+$/.test(url), `"${url}" is not like turn:HOST:PORT or turns:HOST:PORT.`);
+  insist(!turn || Boolean(turn.secret), 'A TURN server needs its shared secret.');
+  insist(token === undefined || /^[!-~]+$/.test(token), 'A token is printable ASCII without spaces.');
+
+  const limits = withDefaults(DEFAULT_LIMITS, options.limits);
+  for (const [name, value] of Object.entries(limits)) {
+    insist(value > 0, `The limit ${name} must be above 0.`);
+    insist(!name.endsWith('Seconds') || value <= LONGEST_SECONDS, `The limit ${name} is over 24 days.`);
+  }
+  return {
+    ...options,
+    port,
+    limits,
+    relay: relay !== false && withDefaults(DEFAULT_RELAY_LIMITS, relay),
+    allowOrigins: (options.allowOrigins ?? DEFAULT_ORIGINS).map(parseOrigin),
+    proxies: parseRanges(options.trustProxy ?? []),
+    oneRoom: oneRoom && { ...oneRoom, appID: parseRoom(oneRoom.appID) },
+  };
+}
+
+function insist(holds: boolean, complaint: string): asserts holds {
+  if (!holds) throw new RangeError(complaint);
+}
+
+function withDefaults<Name extends string>(
+  defaults: Record<Name, number>,
+  given: Partial<Record<Name, number>> = {},
+): Record<Name, number> {
+  const numbers = { ...defaults };
+  for (const name in defaults) {
+    const value = given[name] ?? defaults[name];
+    insist(Number.isFinite(value) && value >= 0, `The limit ${name} cannot be ${value}.`);
+    numbers[name] = value;
+  }
+  return numbers;
+}
+
+/** The origin as a browser would send it, so that a trailing slash or a capital does no harm. */
+function parseOrigin(text: string): string {
+  if (text === '*') return text;
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  insist(
+    url !== undefined && /^[^*]+$/.test(url.host),
+    `"${text}" is not an origin like https://example.com, nor * for all.`,
+  );
+  return `${url.protocol}//${url.host}`;
+}
+
+function parseRoom(appID: string): string {
+  const room = roomOf(appID);
+  insist(room !== undefined, 'The appID of the one room must be a UUID.');
+  return room;
+}
