@@ -24,6 +24,13 @@ export interface ServerOptions {
   token?: string;
   /** Proxies whose `X-Forwarded-For` counts: addresses, CIDR ranges, `loopback` or `private`. */
   trustProxy?: readonly string[];
+  /** Makes the server one node of a cluster: a `redis://` or `rediss://` URL that all nodes share. */
+  redis?: string;
+  /**
+   * `HOST` or `HOST:PORT`, where other nodes hand this one relay connections. Unless set, a free port on
+   * the address by which it reaches Redis.
+   */
+  advertise?: string;
   /** `false` turns `/metrics` off. */
   metrics?: boolean;
   /**

@@ -24,23 +24,31 @@ export interface Server {
 
 /**
  * Starts a signaling server, and resolves once it listens. It never prints. Rejects with a `RangeError`
- * for an option that makes no sense, and with the system's error for a port that cannot be had.
+ * for an option that makes no sense, and with the cause for a port or a Redis that cannot be had.
  */
 export async function createServer(options: ServerOptions = {}): Promise<Server> {
   const settings = settle(options);
   const journal = new Journal(settings.log);
-  const { listener, bound, stun } = await listen(settings, journal);
-  const context: Context = { settings, journal, store: new MemoryStore() };
-  const lines = new Lines(context);
-  listener.serve(new Routes(context, lines, { stunPort: stun?.address().port }));
+  const { redis, oneRoom, limits } = settings;
+  const cluster = redis
+    ? await (await import('./cluster/index.js')).joinCluster(redis, settings, journal)
+    : undefined;
+  const context: Context = { settings, journal, store: cluster?.store ?? new MemoryStore() };
+  const { listener, bound, stun } = await listen(settings, journal).catch(async (error: unknown) => {
+    await Promise.all([cluster?.close(), context.store.close()]);
+    throw error;
+  });
 
-  const { oneRoom, limits } = settings;
+  const lines = new Lines(context);
+  const routes = new Routes(context, lines, { ...cluster, stunPort: stun?.address().port });
+  listener.serve(routes);
+  if (routes.relay) cluster?.bridge?.serve(routes.relay);
   if (oneRoom?.slot) await reserve(oneRoom.slot, oneRoom.appID, limits.codeSeconds, context);
 
   const close = async (): Promise<void> => {
     stun?.close();
     lines.close();
-    await listener.close();
+    await Promise.all([listener.close(), cluster?.close()]);
     await context.store.close();
   };
   let closing: Promise<void> | undefined;

@@ -1,3 +1,4 @@
+import { isIPv6 } from 'node:net';
 import { parseRanges, type Range } from './address.js';
 import {
   DEFAULT_LIMITS,
@@ -17,6 +18,8 @@ export interface Settings extends ServerOptions {
   proxies: Range[];
   limits: Limits;
   relay: false | RelayLimits;
+  /** `advertise`, taken apart. */
+  endpoint: { host: string; port: number } | undefined;
 }
 
 /** A longer time overflows Node's timers. */
@@ -24,7 +27,7 @@ const LONGEST_SECONDS = 24 * 24 * 3600;
 
 /** Throws a `RangeError` that says which option makes no sense. */
 export function settle(options: ServerOptions): Settings {
-  const { port = DEFAULT_PORT, stun, stunUrls = [], turn, token, oneRoom, relay } = options;
+  const { port = DEFAULT_PORT, stun, stunUrls = [], turn, token, oneRoom, relay, redis, advertise } = options;
   for (const number of stun ? [port, stun] : [port])
     insist(Number.isInteger(number) && number >= 0 && number <= 65535, `${number} is not a port number.`);
   for (const url of stunUrls) insist(/^stuns?:[^\s/]+$/.test(url), `"${url}" is not like stun:HOST:PORT.`);
@@ -32,6 +35,10 @@ export function settle(options: ServerOptions): Settings {
     insist(/^turns?:[^\s/@]+$/.test(url), `"${url}" is not like turn:HOST:PORT or turns:HOST:PORT.`);
   insist(!turn || Boolean(turn.secret), 'A TURN server needs its shared secret.');
   insist(token === undefined || /^[!-~]+$/.test(token), 'A token is printable ASCII without spaces.');
+  insist(
+    redis === undefined || /^rediss?:\/\/./.test(redis),
+    'A Redis URL starts with redis:// or rediss://.',
+  );
 
   const limits = withDefaults(DEFAULT_LIMITS, options.limits);
   for (const [name, value] of Object.entries(limits)) {
@@ -45,6 +52,7 @@ export function settle(options: ServerOptions): Settings {
     relay: relay !== false && withDefaults(DEFAULT_RELAY_LIMITS, relay),
     allowOrigins: (options.allowOrigins ?? DEFAULT_ORIGINS).map(parseOrigin),
     proxies: parseRanges(options.trustProxy ?? []),
+    endpoint: advertise === undefined ? undefined : parseEndpoint(advertise),
     oneRoom: oneRoom && { ...oneRoom, appID: parseRoom(oneRoom.appID) },
   };
 }
@@ -75,6 +83,13 @@ function parseOrigin(text: string): string {
     `"${text}" is not an origin like https://example.com, nor * for all.`,
   );
   return `${url.protocol}//${url.host}`;
+}
+
+function parseEndpoint(text: string): { host: string; port: number } {
+  const url = `tcp://${isIPv6(text) ? `[${text}]` : text}`;
+  insist(/^[^/]+$/.test(text) && URL.canParse(url), `"${text}" is not like HOST or HOST:PORT.`);
+  const { hostname, port } = new URL(url);
+  return { host: hostname.replace(/^\[|\]$/g, ''), port: Number(port) };
 }
 
 function parseRoom(appID: string): string {
