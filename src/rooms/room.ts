@@ -3,14 +3,15 @@ import type { Socket } from './network.js';
 
 /** Small messages to and from the peer: each once and in order, unless the server cheats. */
 export interface Wire {
-  /** Queues a message, also while the peer or the server is away. */
+  /** Queues a message of up to 64 KiB, also while the peer or the server is away. */
   send(message: Uint8Array): void;
   receive(signal: AbortSignal): Promise<Uint8Array>;
 }
 
 /**
  * Where two peers talk before they have a link. A room rejoins its server by itself until it is closed.
- * `receive` rejects when the code expires unused (`unknown-code`) or the peer has left (`cancelled`).
+ * `receive` rejects when the code expires unused (`unknown-code`), the room turns out to be taken
+ * (`signaling`) or the peer has left (`cancelled`).
  */
 export interface Room extends Wire {
   /** The same on both sides. The handshake is bound to it. */
@@ -53,6 +54,9 @@ export interface Venue {
   issue(signal: AbortSignal): Promise<Hosted & { slot: string }>;
   /** Enters the room of a slot, for a receiver. Rejects with `unknown-code` when no sender is there. */
   redeem(slot: string, signal: AbortSignal): Promise<Room>;
-  /** Enters the room that a chosen code names. Either side may come first. */
+  /**
+   * Enters the room that a chosen code names. Either side may come first.
+   * On the LAN the room is in the sender's process, so a receiver waits here until there is one.
+   */
   join(name: string, role: Role, signal: AbortSignal): Promise<Hosted>;
 }

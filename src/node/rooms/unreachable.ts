@@ -1,0 +1,27 @@
+import { messageOf, NtError } from '../../base/errors.js';
+import { quote } from '../../rooms/refusal.js';
+
+const TRUST_HINT = 'For a private certificate authority, set NODE_EXTRA_CA_CERTS to its certificate file.';
+
+/** By Node's error code: the cause in plain words, and what to do about it. */
+const CAUSES: [code: RegExp, cause: string, hint?: string][] = [
+  [/^ECONNREFUSED$/, 'the connection was refused'],
+  [/^(ENOTFOUND|EAI_AGAIN)$/, 'the name was not found'],
+  [/^(ENETUNREACH|EHOSTUNREACH)$/, 'there is no route to it'],
+  [/^(ECONNRESET|EPIPE)$/, 'it hung up'],
+  [/^ETIMEDOUT$/, 'it does not answer'],
+  [/^(EPROTO|ERR_SSL_WRONG_VERSION_NUMBER)$/, 'TLS failed', 'If the server has no TLS, use http://.'],
+  [/^HPE_/, 'it is not a signaling server, and does not speak HTTP'],
+  [/^CERT_HAS_EXPIRED$/, 'its certificate has expired'],
+  [/^ERR_TLS_CERT_ALTNAME_INVALID$/, 'its certificate is for another name'],
+  [/CERT|^UNABLE_TO_VERIFY/, 'its certificate is not trusted', TRUST_HINT],
+];
+
+/** The error for a server that gave no HTTP answer. It names only origins, which hold no credentials. */
+export function unreachable(url: URL, proxy: URL | undefined, thrown: unknown): NtError {
+  const code = thrown instanceof Error && 'code' in thrown ? String(thrown.code) : '';
+  const [, cause = quote(messageOf(thrown)), hint] = CAUSES.find(([pattern]) => pattern.test(code)) ?? [];
+  const through = proxy ? ` through the proxy ${proxy.host}` : '';
+  // The cause is left out of the error, since a proxy library's holds the proxy's password.
+  return new NtError('signaling', `Cannot reach the server at ${url.origin}${through}: ${cause}.`, { hint });
+}

@@ -1,0 +1,186 @@
+import { bytesToHex, hexToBytes } from '@noble/hashes/utils.js';
+import * as v from 'valibot';
+import { NtError } from '../../base/errors.js';
+import { decodeJson } from '../../base/json.js';
+import { Condition } from '../../base/waiting.js';
+import type { Socket, SocketListener } from '../network.js';
+import { quote } from '../refusal.js';
+
+const APP_ID = 'nt-transfer/rooms/v1';
+/** Frames that may arrive between the end of the replay and the room's starting to listen. */
+const MAX_EARLY_FRAMES = 64;
+const CLOSE_PROTOCOL_ERROR = 1002;
+
+const Name = v.pipe(v.string(), v.regex(/^[\w-]{1,128}$/));
+const Response = v.variant('type', [
+  v.object({
+    type: v.literal('welcome'),
+    welcome: v.object({
+      motd: v.optional(v.string()),
+      error: v.optional(v.string()),
+      'permission-required': v.optional(v.record(v.string(), v.unknown())),
+    }),
+  }),
+  v.object({ type: v.literal('allocated'), nameplate: v.pipe(v.string(), v.regex(/^\d{1,8}$/)) }),
+  v.object({ type: v.literal('claimed'), mailbox: Name }),
+  v.object({
+    type: v.literal('message'),
+    side: v.string(),
+    body: v.pipe(
+      v.string(),
+      v.regex(/^[0-9a-f]*$/i),
+      v.check((hex) => hex.length % 2 === 0),
+    ),
+  }),
+  v.object({ type: v.literal('pong') }),
+  v.object({ type: v.literal('error'), error: v.string() }),
+]);
+type Response = v.InferOutput<typeof Response>;
+type Reply<T> = Extract<Response, { type: T }>;
+
+export type Command =
+  | { type: 'allocate' }
+  | { type: 'claim' | 'release'; nameplate: string }
+  | { type: 'open'; mailbox: string }
+  | { type: 'close'; mailbox: string; mood: 'happy' | 'lonely' };
+
+export interface ConnectionOptions {
+  side: string;
+  serverName: string;
+  motd(text: string): void;
+  /** The error for a nameplate or mailbox that two other sides hold. */
+  crowded(): NtError;
+  /** Called for each live message of another side. */
+  company(): void;
+}
+
+/**
+ * One connection to a mailbox server. Once its mailbox is open it passes for the socket of a signaling
+ * server: it carries what the other side says from then on, and leaves out the replay of older messages.
+ */
+export class MailboxConnection implements Socket {
+  readonly #socket: Socket;
+  readonly #options: ConnectionOptions;
+  readonly #changed = new Condition();
+  readonly #replies = new Map<Response['type'], Response>();
+  /** The replay ends with the first pong, since the first ping follows `open`. */
+  #mailbox: 'replaying' | 'live' = 'replaying';
+  #failure: NtError | undefined;
+  #listener: SocketListener | undefined;
+  #early: string[] = [];
+  #pongsDue = 0;
+  #phase = 0;
+  /** Whether another side had written to the mailbox before it was opened. */
+  foundCompany = false;
+
+  constructor(socket: Socket, options: ConnectionOptions) {
+    this.#socket = socket;
+    this.#options = options;
+    socket.listen({
+      message: (data) => this.#hear(decodeJson(Response, data)),
+      closed: (code) => this.#fail(this.#error('closed the connection'), code),
+    });
+    this.#write({ type: 'bind', appid: APP_ID, side: options.side });
+  }
+
+  get isOpen(): boolean {
+    return this.#failure === undefined;
+  }
+
+  command(command: Command): void {
+    this.#write(command);
+  }
+
+  async reply<T extends 'allocated' | 'claimed'>(type: T, signal: AbortSignal): Promise<Reply<T>> {
+    await this.#until(() => this.#replies.has(type), signal);
+    return this.#replies.get(type) as Reply<T>;
+  }
+
+  /** Resolves once the server has dealt with every command so far. */
+  settled(signal: AbortSignal): Promise<void> {
+    this.ping();
+    return this.#until(() => this.#pongsDue === 0, signal);
+  }
+
+  send(data: string | Uint8Array): void {
+    const bytes = typeof data === 'string' ? new TextEncoder().encode(data) : data;
+    this.#write({ type: 'add', phase: String(this.#phase++), body: bytesToHex(bytes) });
+  }
+
+  listen(listener: SocketListener): void {
+    this.#listener = listener;
+    for (const text of this.#early.splice(0)) listener.message(text);
+    if (this.#failure) listener.closed(CLOSE_PROTOCOL_ERROR, '');
+  }
+
+  ping(): void {
+    this.#write({ type: 'ping', ping: ++this.#pongsDue });
+  }
+
+  close(): void {
+    this.#listener = undefined;
+    this.#fail(this.#error('is no longer connected'));
+  }
+
+  #hear(response: Response | undefined): void {
+    switch (response?.type) {
+      case undefined:
+        return;
+      case 'welcome':
+        return this.#welcome(response.welcome);
+      case 'error':
+        return this.#fail(
+          response.error === 'crowded' ? this.#options.crowded() : this.#error(`says: ${quote(response.error)}`),
+        );
+      case 'message':
+        return response.side === this.#options.side ? undefined : this.#message(response.body);
+      case 'pong':
+        this.#pongsDue = Math.max(0, this.#pongsDue - 1);
+        this.#mailbox = 'live';
+        this.#listener?.pong?.();
+        return this.#changed.notify();
+      case 'allocated':
+      case 'claimed':
+        this.#replies.set(response.type, response);
+        return this.#changed.notify();
+    }
+  }
+
+  #welcome({ motd, error, 'permission-required': methods }: Reply<'welcome'>['welcome']): void {
+    if (motd) this.#options.motd(motd);
+    if (error !== undefined) this.#fail(this.#error(`says: ${quote(error)}`));
+    else if (methods && !('none' in methods)) this.#fail(this.#error('wants a permission that nt cannot give'));
+  }
+
+  #message(hex: string): void {
+    if (this.#mailbox !== 'live') {
+      this.foundCompany = true;
+      return;
+    }
+    const text = new TextDecoder().decode(hexToBytes(hex));
+    this.#options.company();
+    if (this.#listener) this.#listener.message(text);
+    else if (this.#early.length < MAX_EARLY_FRAMES) this.#early.push(text);
+  }
+
+  async #until(holds: () => boolean, signal: AbortSignal): Promise<void> {
+    await this.#changed.until(() => holds() || !this.isOpen, signal);
+    if (this.#failure) throw this.#failure;
+  }
+
+  #write(command: object): void {
+    this.#socket.send(JSON.stringify(command));
+  }
+
+  #error(what: string): NtError {
+    return new NtError('signaling', `The server at ${this.#options.serverName} ${what}.`);
+  }
+
+  #fail(error: NtError, code = CLOSE_PROTOCOL_ERROR): void {
+    if (this.#failure) return;
+    this.#failure = error;
+    this.#socket.close();
+    this.#changed.notify();
+    this.#listener?.closed(code, '');
+  }
+}

@@ -1,0 +1,54 @@
+import { messageOf } from '../../base/errors.js';
+import { abortable } from '../../base/waiting.js';
+import type { Context } from '../context.js';
+import type { Services } from '../room.js';
+
+/** Far less than the life of TURN credentials. */
+const FRESH_MS = 60_000;
+
+/** The latest word on what a server offers for making links. */
+export class Offerings {
+  readonly #fetch: (signal: AbortSignal) => Promise<Services>;
+  readonly #context: Context;
+  #known: Services = { iceServers: [], relay: false };
+  #knownAt = -Infinity;
+  #fetching: { attempt: AbortController; done: Promise<void> } | undefined;
+  #closed = false;
+
+  constructor(fetch: (signal: AbortSignal) => Promise<Services>, context: Context) {
+    this.#fetch = fetch;
+    this.#context = context;
+  }
+
+  /** Falls back on the last answer, or on nothing, while the server is away. */
+  async get(signal: AbortSignal): Promise<Services> {
+    if (!this.#fetching && this.#context.clock.now() - this.#knownAt > FRESH_MS) this.refresh();
+    while (this.#fetching) await abortable(this.#fetching.done, signal);
+    return this.#known;
+  }
+
+  /** Asks again, in place of a request that may hang on a dead connection. */
+  refresh(): void {
+    if (this.#closed) return;
+    this.#fetching?.attempt.abort();
+    const attempt = new AbortController();
+    this.#fetching = { attempt, done: this.#learn(attempt) };
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#fetching?.attempt.abort();
+  }
+
+  async #learn(attempt: AbortController): Promise<void> {
+    const { clock, reporter } = this.#context;
+    try {
+      const { iceServers, relay } = await this.#fetch(attempt.signal);
+      this.#known = { iceServers, relay };
+      this.#knownAt = clock.now();
+    } catch (error) {
+      if (!attempt.signal.aborted) reporter.log(`room: no word on STUN or a relay: ${messageOf(error)}`);
+    }
+    if (this.#fetching?.attempt === attempt) this.#fetching = undefined;
+  }
+}

@@ -1,0 +1,106 @@
+import * as v from 'valibot';
+import { NtError } from '../../base/errors.js';
+import { decodeJson } from '../../base/json.js';
+import type { Context } from '../context.js';
+import { randomId } from '../ids.js';
+import type { Socket } from '../network.js';
+import { type Entry, PeerRoom, type Premises } from '../peer-room.js';
+import { quote } from '../refusal.js';
+import type { Services } from '../room.js';
+import { Offerings } from './offerings.js';
+import type { Routes, Ticket } from './routes.js';
+
+const PLAIN_ROOM_FULL = 'error: room full';
+const CLOSE_POLICY = 1008;
+const CLOSE_RESTARTING = 1012;
+/** After a stranger's frame, an nt peer has this long to show that it is the one in the room. */
+const STRANGER_GRACE_MS = 1500;
+const STRANGER_HINT = 'Both sides must use nt. It cannot talk to a noisytransfer client.';
+
+const Foreign = v.object({ type: v.string(), nt: v.optional(v.unknown()) });
+type Sighting = 'stranger' | 'silent-peer' | 'restart';
+
+/** Enters a room on a signaling server, in either Go dialect or ours. */
+export async function enterRoom(entry: Entry, routes: Routes, context: Context, signal: AbortSignal): Promise<PeerRoom> {
+  const premises = new SignalingPremises(entry, routes, context);
+  return new PeerRoom(entry, premises, await premises.connect(signal), context);
+}
+
+class SignalingPremises implements Premises {
+  readonly lossy = true;
+  readonly #routes: Routes;
+  readonly #context: Context;
+  readonly #ticket: Ticket;
+  readonly #offerings: Offerings;
+  readonly #sightings = new Set<Sighting>();
+  readonly #awaitsRedeeming: boolean;
+  #sockets = 0;
+
+  constructor({ id, role, by }: Entry, routes: Routes, context: Context) {
+    this.#routes = routes;
+    this.#context = context;
+    this.#awaitsRedeeming = role === 'sender' && by === 'slot';
+    this.#ticket = { appID: id, side: role === 'sender' ? 'A' : 'B', sid: randomId(16) };
+    this.#offerings = new Offerings((signal) => routes.ice(this.#ticket, signal), context);
+  }
+
+  connect(signal: AbortSignal): Promise<Socket> {
+    return this.#routes.room(this.#ticket, signal);
+  }
+
+  seated(): void {
+    this.#sockets++;
+    this.#offerings.refresh();
+  }
+
+  services(signal: AbortSignal): Promise<Services> {
+    return this.#offerings.get(signal);
+  }
+
+  openRelay(link: number, signal: AbortSignal): Promise<Socket> {
+    return this.#routes.relay(this.#ticket, link, signal);
+  }
+
+  overheard(text: string, room: PeerRoom): void {
+    const { serverName, patienceMs, reporter } = this.#context;
+    // On a later socket, the one who fills the room may be our own dead socket.
+    if (text === PLAIN_ROOM_FULL && this.#sockets === 1) return room.refuse();
+
+    const frame = decodeJson(Foreign, text);
+    if (!frame || frame.nt !== undefined) return;
+    if (frame.type === 'welcome') {
+      const hint = 'Put mailbox+ before its ws:// or wss:// address.';
+      room.refuse(new NtError('signaling', `The server at ${serverName} is a mailbox server.`, { hint }));
+    } else if (frame.type === 'room_full' && this.#isFirst('silent-peer')) {
+      const message = `Someone has joined the room but does not answer. ${STRANGER_HINT}`;
+      room.ifLonelyAfter(2 * patienceMs, () => reporter.emit({ event: 'warning', message }));
+    } else if (['offer', 'answer', 'ice', 'sender_ready'].includes(frame.type) && this.#isFirst('stranger')) {
+      const message = `The other side at ${serverName} is not nt: it looks like a noisytransfer client.`;
+      room.ifLonelyAfter(STRANGER_GRACE_MS, () =>
+        room.refuse(new NtError('signaling', message, { hint: STRANGER_HINT })),
+      );
+    }
+  }
+
+  turnedAway(code: number, reason: string, room: PeerRoom): void {
+    const { serverName, reporter } = this.#context;
+    if (code === CLOSE_RESTARTING && this.#awaitsRedeeming && this.#isFirst('restart')) {
+      const message = 'The server is restarting. If the receiver is told that the code is unknown, send again.';
+      reporter.emit({ event: 'warning', message });
+    } else if (code === CLOSE_POLICY && this.#sockets === 1) {
+      const other = new NtError('signaling', `The server at ${serverName} turns us away: ${quote(reason)}`);
+      room.refuse(/busy|full/.test(reason) ? undefined : other);
+    }
+  }
+
+  vacate(): Promise<void> {
+    this.#offerings.close();
+    return Promise.resolve();
+  }
+
+  #isFirst(sighting: Sighting): boolean {
+    const first = !this.#sightings.has(sighting);
+    this.#sightings.add(sighting);
+    return first;
+  }
+}
