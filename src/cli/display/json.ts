@@ -1,0 +1,28 @@
+import type { OutputFlags } from '../flags.js';
+import type { Display } from './display.js';
+
+/** What `JSON.stringify` leaves alone, but a terminal acts on or a reader takes for the end of a line. */
+const UNSAFE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
+
+export function writeEvent<Event extends { event: string }>(event: Event): void {
+  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  process.stderr.write(`${JSON.stringify(event).replace(UNSAFE, escape)}\n`);
+}
+
+export function jsonDisplay({ quiet, verbose }: OutputFlags): Display {
+  const nothing = (): void => undefined;
+  return {
+    isOnTerminal: false,
+    show(event) {
+      if (event.event !== 'done' && !(quiet && event.event === 'progress')) writeEvent(event);
+    },
+    log(message) {
+      if (verbose) writeEvent({ event: 'log', message });
+    },
+    finish: (outcome) => writeEvent({ event: 'done', ...outcome }),
+    standAside: (prompt) => prompt(),
+    say: nothing,
+    wait: nothing,
+    close: nothing,
+  };
+}

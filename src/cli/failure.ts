@@ -1,0 +1,51 @@
+import { constants } from 'node:os';
+import { NtError, toNtError, type ErrorCode } from '../base/errors.js';
+import { printable } from '../base/printable.js';
+import { writeEvent } from './display/json.js';
+import { paint } from './display/paint.js';
+
+const RESUME = 'To resume, send again and receive into the same folder: files go on from where they stopped.';
+
+/** The exit status for each error, and the advice for one that brings none of its own. */
+export const FAILURES: Record<ErrorCode, { status: number; hint: string }> = {
+  usage: { status: 2, hint: 'See nt --help.' },
+  'bad-code': { status: 2, hint: 'Check the code and try again: it has not been spent.' },
+  'peer-lost': { status: 3, hint: RESUME },
+  signaling: { status: 4, hint: 'Check the server setting. nt doctor says what works from here.' },
+  'unknown-code': { status: 4, hint: 'Ask for a new code, and check that both sides use the same server.' },
+  'no-link': { status: 5, hint: 'Use a server with a relay. nt doctor says what works from here.' },
+  quota: { status: 5, hint: 'Try later, use another server, or ask its operator for more.' },
+  disk: { status: 6, hint: 'Check the path, its permissions and the free space, then try again.' },
+  'wrong-code': { status: 7, hint: 'A code allows one attempt: get a new code.' },
+  'sas-refused': { status: 7, hint: 'If the digits differed, someone may be in the middle. Get a new code.' },
+  declined: { status: 8, hint: 'Nothing was transferred. Another try needs a new code.' },
+  cancelled: { status: 8, hint: RESUME },
+  aborted: { status: 130, hint: RESUME },
+  version: { status: 1, hint: 'Upgrade nt on the side with the older release.' },
+  limit: { status: 1, hint: 'Send it in several parts, or as an archive.' },
+  protocol: { status: 1, hint: 'The other side is faulty or hostile. Get a new code to try again.' },
+  internal: { status: 1, hint: 'This is a fault in nt. Run it again with -v and report the output.' },
+};
+
+/** This process was told to stop. */
+export class Interrupted extends NtError {
+  /** What a shell would report for a process that the signal killed. */
+  readonly status: number;
+
+  constructor(signal: NodeJS.Signals) {
+    super('aborted', signal === 'SIGINT' ? 'Interrupted.' : `Interrupted by ${signal}.`);
+    this.status = 128 + constants.signals[signal];
+  }
+}
+
+/** Says what went wrong, in one line and a hint, and returns the exit status. */
+export function reportFailure(thrown: unknown, { json }: { json: boolean }): number {
+  const error = toNtError(thrown);
+  const { code, message, hint = FAILURES[code].hint } = error;
+  if (json) writeEvent({ event: 'error', code, message, hint });
+  else
+    process.stderr.write(
+      `${paint('red', 'Error:')} ${printable(message)}\n${paint('dim', `Hint: ${printable(hint)}`)}\n`,
+    );
+  return error instanceof Interrupted ? error.status : FAILURES[code].status;
+}

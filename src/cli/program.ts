@@ -1,0 +1,104 @@
+import { existsSync } from 'node:fs';
+import { Command, CommanderError } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
+import { NtError } from '../base/errors.js';
+import * as commands from './commands.js';
+
+const TRANSFER_COMMANDS = [commands.sendCommand, commands.recvCommand];
+
+/** The whole command tree. It neither prints errors nor exits. */
+export async function buildProgram({ withServer = true } = {}): Promise<Command> {
+  const program = new Command('nt')
+    .description('Sends files with a short code: end-to-end encrypted, peer to peer.')
+    .usage('<command> [options]\n       nt <code> [dir]')
+    .version(manifest.version, '-V, --version', 'print the version')
+    .enablePositionalOptions()
+    .configureHelp({ subcommandTerm: (command) => command.name() })
+    .addHelpText(
+      'after',
+      commands.examples(
+        ['nt send report.pdf', 'prints a code'],
+        ['nt recv CODE', 'on the other machine, receives the file'],
+        ['nt send --help', 'lists the flags of a command'],
+      ),
+    );
+  for (const make of TRANSFER_COMMANDS) program.addCommand(make());
+  if (withServer) program.addCommand((await import('./serve.js')).serveCommand());
+  program.addCommand(commands.configCommand()).addCommand(commands.completionCommand());
+  throwInsteadOfExiting(program);
+  return program;
+}
+
+function throwInsteadOfExiting(command: Command): void {
+  command
+    .helpOption('-h, --help', 'show this help')
+    .configureOutput({ outputError: () => undefined })
+    .exitOverride((error) => {
+      throw error.exitCode === 0 ? error : usageError(error, command);
+    });
+  if (command.commands.length > 0) command.helpCommand('help [command]', 'show the help of a command');
+  command.commands.forEach(throwInsteadOfExiting);
+}
+
+function usageError(error: CommanderError, command: Command): NtError {
+  const [problem = '', suggestion] = error.message.replace(/^error: /, '').split('\n');
+  const sentence = error.code === 'commander.help' ? 'name a command' : problem.replace(/\.$/, '');
+  const names = [command.parent?.parent, command.parent, command].flatMap((each) => each?.name() ?? []);
+  return new NtError('usage', `${sentence.charAt(0).toUpperCase()}${sentence.slice(1)}.`, {
+    hint: suggestion?.replace(/^\(|\)$/g, '') ?? `See ${names.join(' ')} --help.`,
+  });
+}
+
+/** The positions of the arguments that are flags or operands, leaving out the values of flags. */
+function withoutValues(args: string[]): { index: number; arg: string }[] {
+  const options = TRANSFER_COMMANDS.flatMap((make) => make().options);
+  const found = [];
+  for (let index = 0; index < args.length && args[index] !== '--'; index++) {
+    const arg = args[index] ?? '';
+    found.push({ index, arg });
+    if (options.some(({ long, required }) => required && long === arg)) index++;
+  }
+  return found;
+}
+
+/** Known before parsing, so that a usage error is JSON too. */
+export function wantsJson(args: string[]): boolean {
+  return args.includes('--json') && withoutValues(args).some(({ arg }) => arg === '--json');
+}
+
+/** An issued code, a link or a pasted line, or a name and a secret: anything else is a mistyped command. */
+const CODE_SHAPE = /^\W?\d|:\/\/|\S\s+\S|^[^-/\\]+-[^/\\]{8,}$/;
+const COMMAND_NAME = /^(send|recv|receive|serve|config|doctor|web-export|completion|help)$/;
+
+/** Puts the command first, wherever it stood, and supplies the one that was implied. */
+export function route(args: string[]): string[] {
+  const words = withoutValues(args);
+  const first = words.find(({ arg }) => !arg.startsWith('-'));
+  if (!first) {
+    if (words.some(({ arg }) => /^--code(=|$)/.test(arg))) return ['recv', ...args];
+    if (words.some(({ arg }) => /^(-h|--help|-V|--version)$/.test(arg)) || args.length === 0) return args;
+    throw new NtError('usage', 'Name a command, such as send or recv.');
+  }
+  const { index, arg } = first;
+  const rest = args.toSpliced(index, 1);
+  if (arg === 'config' && rest.length === 0) return ['config', 'list'];
+  if (COMMAND_NAME.test(arg)) return [arg, ...rest];
+  if (words.some((word) => /^--code(=|$)/.test(word.arg))) return ['recv', ...args];
+  if (existsSync(arg))
+    throw new NtError('usage', `"${arg}" is a file or a folder, not a command.`, {
+      hint: 'To send it, put send before it: nt send PATH.',
+    });
+  return CODE_SHAPE.test(arg) ? ['recv', ...args] : [arg];
+}
+
+export async function run(args: string[]): Promise<void> {
+  if (args[0] === '__complete') return (await import('./completion.js')).printCompletions(args.slice(1));
+  const routed = route(args);
+  const program = await buildProgram({ withServer: !/^(send|recv|receive)$/.test(routed[0] ?? '') });
+  try {
+    await program.parseAsync(routed, { from: 'user' });
+  } catch (error) {
+    // Commander ends --help and --version by throwing.
+    if (!(error instanceof CommanderError)) throw error;
+  }
+}
