@@ -18,7 +18,12 @@ export async function openVenue(
 ): Promise<Venue> {
   const address = parseAddress(settings);
   const server = settings.server.trim();
-  const context = { clock, reporter, serverName: address.name, patienceMs: network.patienceMs ?? PATIENCE_MS };
+  const context = {
+    clock,
+    reporter,
+    serverName: address.name,
+    patienceMs: network.patienceMs ?? PATIENCE_MS,
+  };
   if (address.kind === 'signaling') return signalingVenue(server, address, network, context);
   const { mailboxVenue } = await import('./mailbox/venue.js');
   return mailboxVenue(server, address, network, context);

@@ -11,9 +11,13 @@ import { isSocks, parseProxy, proxyFromEnvironment } from './proxy-choice.js';
 const SOCKS_PATIENCE_MS = 15_000;
 
 /** The venue for these options: the server's, or the LAN when there is none. */
-export async function nodeVenue(options: SessionOptions & NetworkOptions, reporter: Reporter): Promise<Venue> {
+export async function nodeVenue(
+  options: SessionOptions & NetworkOptions,
+  reporter: Reporter,
+): Promise<Venue> {
   const { server, api, token } = options;
-  if (server) return openVenue({ server, api, token }, serverNetwork(options), { clock: systemClock, reporter });
+  if (server)
+    return openVenue({ server, api, token }, serverNetwork(options), { clock: systemClock, reporter });
 
   const stray = options.proxy ? 'A proxy' : api ? 'An API address' : undefined;
   if (stray) {

@@ -123,7 +123,12 @@ async function readAnswer(response: IncomingMessage): Promise<Answer> {
   return { status: response.statusCode ?? 0, text, date: response.headers.date };
 }
 
-function openSocket(url: URL, way: Way, use: 'bulk' | undefined, signal: AbortSignal): Promise<Socket | Answer> {
+function openSocket(
+  url: URL,
+  way: Way,
+  use: 'bulk' | undefined,
+  signal: AbortSignal,
+): Promise<Socket | Answer> {
   const options = {
     ...way,
     perMessageDeflate: false,
@@ -139,7 +144,9 @@ function openSocket(url: URL, way: Way, use: 'bulk' | undefined, signal: AbortSi
     ws.on('error', reject);
     ws.once('upgrade', ({ socket }) => ws.once('open', () => resolve(new NodeSocket(ws, socket, use))));
     ws.once('unexpected-response', (_request, response) => {
-      void readAnswer(response).then(resolve, reject).finally(() => ws.terminate());
+      void readAnswer(response)
+        .then(resolve, reject)
+        .finally(() => ws.terminate());
     });
     forget = onAbort(signal, () => ws.terminate());
   }).finally(() => forget?.());

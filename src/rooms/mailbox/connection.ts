@@ -130,7 +130,9 @@ export class MailboxConnection implements Socket {
         return this.#welcome(response.welcome);
       case 'error':
         return this.#fail(
-          response.error === 'crowded' ? this.#options.crowded() : this.#error(`says: ${quote(response.error)}`),
+          response.error === 'crowded'
+            ? this.#options.crowded()
+            : this.#error(`says: ${quote(response.error)}`),
         );
       case 'message':
         return response.side === this.#options.side ? undefined : this.#message(response.body);
@@ -149,7 +151,8 @@ export class MailboxConnection implements Socket {
   #welcome({ motd, error, 'permission-required': methods }: Reply<'welcome'>['welcome']): void {
     if (motd) this.#options.motd(motd);
     if (error !== undefined) this.#fail(this.#error(`says: ${quote(error)}`));
-    else if (methods && !('none' in methods)) this.#fail(this.#error('wants a permission that nt cannot give'));
+    else if (methods && !('none' in methods))
+      this.#fail(this.#error('wants a permission that nt cannot give'));
   }
 
   #message(hex: string): void {

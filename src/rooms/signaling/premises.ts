@@ -21,7 +21,12 @@ const Foreign = v.object({ type: v.string(), nt: v.optional(v.unknown()) });
 type Sighting = 'stranger' | 'silent-peer' | 'restart';
 
 /** Enters a room on a signaling server, in either Go dialect or ours. */
-export async function enterRoom(entry: Entry, routes: Routes, context: Context, signal: AbortSignal): Promise<PeerRoom> {
+export async function enterRoom(
+  entry: Entry,
+  routes: Routes,
+  context: Context,
+  signal: AbortSignal,
+): Promise<PeerRoom> {
   const premises = new SignalingPremises(entry, routes, context);
   return new PeerRoom(entry, premises, await premises.connect(signal), context);
 }
@@ -85,7 +90,8 @@ class SignalingPremises implements Premises {
   turnedAway(code: number, reason: string, room: PeerRoom): void {
     const { serverName, reporter } = this.#context;
     if (code === CLOSE_RESTARTING && this.#awaitsRedeeming && this.#isFirst('restart')) {
-      const message = 'The server is restarting. If the receiver is told that the code is unknown, send again.';
+      const message =
+        'The server is restarting. If the receiver is told that the code is unknown, send again.';
       reporter.emit({ event: 'warning', message });
     } else if (code === CLOSE_POLICY && this.#sockets === 1) {
       const other = new NtError('signaling', `The server at ${serverName} turns us away: ${quote(reason)}`);

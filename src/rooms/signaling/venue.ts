@@ -22,7 +22,8 @@ export function signalingVenue(
   context: Context,
 ): Venue {
   const routes = new Routes(address, network, context);
-  const enter = (entry: Entry, signal: AbortSignal): Promise<PeerRoom> => enterRoom(entry, routes, context, signal);
+  const enter = (entry: Entry, signal: AbortSignal): Promise<PeerRoom> =>
+    enterRoom(entry, routes, context, signal);
 
   async function findPage(signal: AbortSignal): Promise<string | undefined> {
     try {
@@ -52,7 +53,10 @@ export function signalingVenue(
   async function issue(signal: AbortSignal): Promise<{ room: PeerRoom; slot: string }> {
     const minted = await routes.mint(signal);
     const slot = minted?.slot ?? randomSlot(PICKED_SLOT_DIGITS);
-    const room = await enter({ id: minted?.id ?? derivedRoomId('slot', slot), role: 'sender', by: 'slot' }, signal);
+    const room = await enter(
+      { id: minted?.id ?? derivedRoomId('slot', slot), role: 'sender', by: 'slot' },
+      signal,
+    );
     room.expireAfter((minted?.lifetimeMs ?? CODE_LIFETIME_MS) + EXPIRY_GRACE_MS);
     return { room, slot };
   }

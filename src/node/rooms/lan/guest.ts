@@ -66,8 +66,10 @@ export class LanGuest {
       return room;
     } catch (error) {
       this.#mdns.close();
-      if (!this.#sender || !(error instanceof NtError) || error.code !== 'signaling' || error.hint) throw error;
-      const hint = 'The sender was found, so a firewall on its machine may be in the way. A --server avoids that.';
+      if (!this.#sender || !(error instanceof NtError) || error.code !== 'signaling' || error.hint)
+        throw error;
+      const hint =
+        'The sender was found, so a firewall on its machine may be in the way. A --server avoids that.';
       throw new NtError('signaling', error.message, { hint, cause: error });
     }
   }

@@ -99,13 +99,22 @@ export class LanHost {
     const host = this.#only ? lanAddress : undefined;
     const page = existsSync(pageFolder()) ? pageFolder() : undefined;
     const relay = { volume: 0 };
-    const { port } = (this.#server = await createServer({ host, port: 0, page, oneRoom, stun: false, relay }).catch(
-      (cause: unknown) => {
-        throw new NtError('signaling', `Cannot listen: ${messageOf(cause)}`, { hint: SERVER_HINT, cause });
-      },
-    ));
+    const { port } = (this.#server = await createServer({
+      host,
+      port: 0,
+      page,
+      oneRoom,
+      stun: false,
+      relay,
+    }).catch((cause: unknown) => {
+      throw new NtError('signaling', `Cannot listen: ${messageOf(cause)}`, { hint: SERVER_HINT, cause });
+    }));
 
-    const { routes, context } = routesAt(originOf(host ?? '127.0.0.1', port), this.#network(), this.#reporter);
+    const { routes, context } = routesAt(
+      originOf(host ?? '127.0.0.1', port),
+      this.#network(),
+      this.#reporter,
+    );
     const entry = { id: oneRoom.appID, role: 'sender', by: oneRoom.slot ? 'slot' : 'name' } as const;
     const room = (this.#room = await enterRoom(entry, routes, context, signal));
     room.closeWith(() => this.#close());

@@ -111,7 +111,9 @@ export class Mdns {
     const target = `${sender.id}.local`;
     const type = subnet.family === 'ipv4' ? 'A' : 'AAAA';
     socket.respond({
-      answers: [{ type: 'SRV', name: label + SERVICE, ttl: TTL_SECONDS, data: { target, port: sender.port } }],
+      answers: [
+        { type: 'SRV', name: label + SERVICE, ttl: TTL_SECONDS, data: { target, port: sender.port } },
+      ],
       additionals: [{ type, name: target, ttl: TTL_SECONDS, data: subnet.address }],
     });
   }

@@ -31,7 +31,9 @@ export function subnets(only: string | undefined): Subnet[] {
     return { name, address, family, holds, rank: internal ? 2 : Number(VIRTUAL.test(name)) };
   });
   return all
-    .filter((subnet) => all.find((first) => first.name === subnet.name && first.holds(subnet.address)) === subnet)
+    .filter(
+      (subnet) => all.find((first) => first.name === subnet.name && first.holds(subnet.address)) === subnet,
+    )
     .filter(({ address }) => address !== '::1' || only === '::1')
     .sort((a, b) => a.rank - b.rank);
 }
