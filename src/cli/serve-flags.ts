@@ -58,7 +58,7 @@ function port(help: string): Flag<number> {
 }
 
 function size(argument: string, help: string): Flag<number> {
-  const schema = v.pipe(v.union([v.number(), v.pipe(words, v.transform(bytesIn))]), whole);
+  const schema = v.union([whole, v.pipe(words, v.transform(bytesIn), v.safeInteger())]);
   return { argument, help, expected: 'a number of bytes, such as 500k, 10M, 2G or 1Mi', schema };
 }
 
