@@ -77,3 +77,23 @@ export class Condition {
     });
   }
 }
+
+/** Waits for `holds`, but no longer than `ms`. Resolves with whether it holds. */
+export async function patiently(
+  changed: Condition,
+  holds: () => boolean,
+  { clock, ms }: Omit<Deadline, 'late'>,
+  signal: AbortSignal,
+): Promise<boolean> {
+  let late = ms <= 0;
+  const cancel = clock.after(ms, () => {
+    late = true;
+    changed.notify();
+  });
+  try {
+    await changed.until(() => late || holds(), signal);
+    return holds();
+  } finally {
+    cancel();
+  }
+}

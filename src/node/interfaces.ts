@@ -22,3 +22,18 @@ export function checkInterface(only: string | undefined): void {
     hint: `This machine has: ${Object.keys(networkInterfaces()).join(', ')}.`,
   });
 }
+
+/** The addresses at which a peer may try this machine. Loopback counts only where there is nothing else. */
+export function directAddresses(only?: string): string[] {
+  const all = localAddresses(only);
+  const outward = all.filter(({ internal }) => !internal);
+  return (outward.length > 0 ? outward : all).map(({ address }) => address);
+}
+
+/** Whether a peer's IP address may be tried from the interface `only`: loopback reaches only loopback. */
+export function canReach(address: string, only: string | undefined): boolean {
+  if (!only) return true;
+  const loopback = address.startsWith('127.') || address === '::1';
+  const family = address.includes(':') ? 'IPv6' : 'IPv4';
+  return localAddresses(only).some((info) => info.family === family && info.internal === loopback);
+}

@@ -9,6 +9,7 @@ const MOST_UNPROVEN = 64;
 
 /** The set of a tunnel's links. */
 export class Lanes {
+  lastPath: Path | undefined;
   readonly #unproven = new Set<Lane>();
   /** Each with the number by which the log knows it, oldest first. */
   readonly #proven = new Map<Lane, number>();
@@ -53,5 +54,6 @@ export class Lanes {
   #choose(): void {
     const best = PATHS.find((path) => this.proven.some((lane) => lane.path === path));
     this.#active = this.proven.filter((lane) => lane.path === best);
+    this.lastPath = best ?? this.lastPath;
   }
 }

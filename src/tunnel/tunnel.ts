@@ -3,7 +3,7 @@ import { abortError, messageOf, NtError, toNtError } from '../base/errors.js';
 import type { Path } from '../base/events.js';
 import { decodeJson, encodeJson } from '../base/json.js';
 import { otherRole } from '../base/role.js';
-import { Condition } from '../base/waiting.js';
+import { Condition, patiently } from '../base/waiting.js';
 import { errorFor, type Farewell, FarewellSchema } from './farewell.js';
 import { Incoming } from './incoming.js';
 import { Sealer, type Secrets } from './keys.js';
@@ -69,6 +69,11 @@ export class Tunnel implements Pipe {
     return this.#lanes.active[0]?.path;
   }
 
+  /** The path in use, or the last that was. */
+  get lastPath(): Path | undefined {
+    return this.#lanes.lastPath;
+  }
+
   get roundTripMs(): number {
     return Math.min(...this.#lanes.active.map(({ window }) => window.roundTripMs));
   }
@@ -92,10 +97,10 @@ export class Tunnel implements Pipe {
     lane.listen();
   }
 
-  /** Closes the links of worse paths, and all but the oldest `count` of the best. */
-  trim(count: number): void {
+  /** The links of worse paths, and all but the oldest `count` of the best. */
+  surplus(count: number): Pick<Lane, 'close'>[] {
     const kept = this.#lanes.active.slice(0, count);
-    for (const lane of this.#lanes.proven) if (!kept.includes(lane)) lane.close('not needed');
+    return this.#lanes.proven.filter((lane) => !kept.includes(lane));
   }
 
   send(message: Uint8Array): Promise<void> {
@@ -112,6 +117,16 @@ export class Tunnel implements Pipe {
       if (message) return message;
       await this.#moved.until(() => this.#incoming.readable, this.signal);
     }
+  }
+
+  /** Waits up to `ms` for the peer to acknowledge everything, and resolves with whether it has. */
+  drain(ms: number): Promise<boolean> {
+    return patiently(
+      this.#moved,
+      () => this.#outgoing.isEmpty,
+      { clock: this.#options.clock, ms },
+      this.signal,
+    );
   }
 
   /** Ends the pipe with this error, unless it has ended. The links stay until `close`. */

@@ -1,0 +1,239 @@
+import type { Clock } from '../base/clock.js';
+import { messageOf, toNtError } from '../base/errors.js';
+import type { Path, Reporter } from '../base/events.js';
+import type { Role } from '../base/role.js';
+import { onAbort, patiently } from '../base/waiting.js';
+import type { IceServer, Room } from '../rooms/room.js';
+import type { Tunnel } from '../tunnel/tunnel.js';
+import type { Line } from './line.js';
+import { noCommonPath, noLink } from './no-link.js';
+import { openRelayLink } from './relay.js';
+import type { Signal, Signals } from './signals.js';
+import { stripe } from './striping.js';
+import { TcpLinks, type TcpOpener, type TcpPort } from './tcp.js';
+import { type EngineLoader, WebRtcLinks } from './webrtc.js';
+
+/** TCP is the faster path and usually up by now, which spares loading a WebRTC engine. */
+const TCP_HEAD_START_MS = 300;
+const RELAY_AFTER_MS = 3000;
+/** How long a round waits for its attempts, or for the peer's answer, before trying again. */
+const ROUND_MS = 5000;
+/** While on the relay, direct paths are tried again at doubling intervals. */
+const RETRY_MS = { first: 8000, last: 120_000 };
+const FIRST_LINK_WITHIN_MS = 25_000;
+/** A gap shorter than this, as when one link takes over from another, is not worth a word. */
+const QUIET_GAP_MS = 700;
+
+/** The ways of making links that this side may use. */
+export interface Means {
+  tcp?: TcpOpener;
+  webrtc?: EngineLoader;
+  relay: boolean;
+  /** Used instead of the room's. */
+  iceServers?: IceServer[];
+}
+
+export interface DialerOptions {
+  role: Role;
+  means: Means;
+  tunnel: Tunnel;
+  room: Room;
+  signals: Signals;
+  clock: Clock;
+  reporter: Reporter;
+  timeoutMs: number;
+}
+
+/** Keeps a tunnel supplied with links until it ends. The sender leads, and the receiver does as it is asked. */
+export class Dialer {
+  readonly #options: DialerOptions;
+  readonly #tunnel: Tunnel;
+  readonly #line: Line;
+  readonly #webrtc: WebRtcLinks | undefined;
+  readonly #failures = new Map<string, string>();
+  #port: TcpPort | undefined;
+  #tcp: TcpLinks | undefined;
+  #paths: Path[] = [];
+  /** What the peer last said of itself. */
+  #peer: (Signal & { type: 'dial' }) | undefined;
+  #wantedLinks = 1;
+
+  constructor(options: DialerOptions) {
+    const { tunnel, room, signals, clock, reporter, means } = options;
+    this.#options = options;
+    this.#tunnel = tunnel;
+    const failed = (what: string, reason: unknown): void => {
+      if (tunnel.signal.aborted) return;
+      this.#failures.set(what, messageOf(reason));
+      reporter.log(`${what} failed: ${messageOf(reason)}`);
+    };
+    this.#line = { tunnel, room, signals, clock, failed };
+    this.#webrtc = means.webrtc && new WebRtcLinks(this.#line, means.webrtc, means.iceServers);
+  }
+
+  /** Never rejects: a failure ends the tunnel. */
+  async run(): Promise<void> {
+    const { role, clock } = this.#options;
+    try {
+      await this.#prepare();
+      this.#announce(0);
+      const leading =
+        role === 'sender'
+          ? [this.#lead(), this.#trim(), stripe(this.#tunnel, clock, (n) => this.#widenTo(n))]
+          : [];
+      await Promise.all([this.#listen(), this.#watch(), ...leading]);
+    } catch (error) {
+      this.#tunnel.fail(toNtError(error));
+    }
+  }
+
+  async #prepare(): Promise<void> {
+    const { means, room } = this.#options;
+    const tunnel = this.#tunnel;
+    const port = await means.tcp?.((link) => tunnel.attach(link, { accepted: true }));
+    onAbort(tunnel.signal, () => port?.close());
+    this.#port = port;
+    this.#tcp = port && new TcpLinks(this.#line, port);
+    if (port) this.#paths.push('tcp');
+    if (this.#webrtc) this.#paths.push('webrtc');
+    if (means.relay && (await room.services(tunnel.signal)).relay) this.#paths.push('relay');
+  }
+
+  #announce(round: number): void {
+    this.#line.signals.send({
+      type: 'dial',
+      round,
+      paths: this.#paths,
+      addresses: this.#port?.addresses() ?? [],
+    });
+  }
+
+  async #listen(): Promise<never> {
+    const tunnel = this.#tunnel;
+    try {
+      for (;;) this.#obey(await this.#line.signals.receive(tunnel.signal));
+    } catch (error) {
+      // The server has no say over a link that works, but without the room no new link can be made.
+      await this.#until(() => tunnel.path === undefined);
+      throw error;
+    }
+  }
+
+  #obey(signal: Signal): void {
+    switch (signal.type) {
+      case 'dial':
+        this.#peer = signal;
+        if (!this.#paths.some((path) => this.#shares(path)))
+          this.#tunnel.fail(noCommonPath(this.#paths, signal.paths));
+        if (this.#options.role === 'receiver' && signal.round > 0) this.#announce(signal.round);
+        this.#tcp?.dial(signal.addresses);
+        return this.#tunnel.linksChanged.notify();
+      case 'more':
+        return void this.#tcp?.widen(signal.count);
+      case 'offer':
+      case 'answer':
+      case 'candidate':
+        return this.#webrtc?.hear(signal);
+      case 'relay':
+        return this.#shares('relay') ? void openRelayLink(this.#line, signal.link) : undefined;
+      case 'farewell':
+        return this.#tunnel.hear(signal);
+    }
+  }
+
+  /** Tells the user which path is in use, and when there is none. */
+  async #watch(): Promise<never> {
+    const { reporter, room, timeoutMs } = this.#options;
+    const tunnel = this.#tunnel;
+    const linked = (): boolean => tunnel.path !== undefined;
+    if (!(await this.#upTo(Math.min(timeoutMs, FIRST_LINK_WITHIN_MS), linked)))
+      throw noLink(this.#shares('relay'), this.#failures);
+    for (let shown: Path | undefined; ;) {
+      const { path } = tunnel;
+      if (path) {
+        if (path !== shown) reporter.emit({ event: 'path', path: (shown = path) });
+        await this.#until(() => tunnel.path !== path);
+        this.#wantedLinks = 1;
+      } else if (!(await this.#upTo(QUIET_GAP_MS, linked))) {
+        shown = undefined;
+        reporter.emit({
+          event: 'warning',
+          message: 'The connection is lost. Reconnecting...',
+          reconnecting: true,
+        });
+        room.probe();
+        // The peer's last addresses may work again even though the server is gone.
+        do this.#tcp?.dial(this.#peer?.addresses ?? []);
+        while (!(await this.#upTo(ROUND_MS, linked)));
+      }
+    }
+  }
+
+  /** Closes the links that lost the race. */
+  async #trim(): Promise<never> {
+    for (;;) {
+      await this.#until(() => this.#tunnel.surplus(this.#wantedLinks).length > 0);
+      for (const lane of this.#tunnel.surplus(this.#wantedLinks)) lane.close('not needed');
+    }
+  }
+
+  async #lead(): Promise<never> {
+    const tunnel = this.#tunnel;
+    let retryMs = RETRY_MS.first;
+    for (let round = 0; ; this.#announce(++round)) {
+      await this.#until(() => this.#peer?.round === round || this.#isDirect);
+      await this.#race(round);
+      if (tunnel.path === 'relay' && (this.#shares('tcp') || this.#shares('webrtc'))) {
+        await this.#upTo(retryMs, () => tunnel.path !== 'relay');
+        retryMs = Math.min(2 * retryMs, RETRY_MS.last);
+        if (!this.#isDirect) continue;
+      }
+      const direct = this.#isDirect;
+      await this.#until(() => (direct ? !this.#isDirect : !tunnel.path));
+      retryMs = RETRY_MS.first;
+    }
+  }
+
+  /** One round: TCP is being dialled, WebRTC joins it, and then the relay. */
+  async #race(round: number): Promise<void> {
+    const direct = (): boolean => this.#isDirect;
+    const [tcp, webrtc] = [this.#shares('tcp'), this.#shares('webrtc')];
+    if (await this.#upTo(tcp ? TCP_HEAD_START_MS : 0, direct)) return;
+    if (webrtc) this.#webrtc?.offer();
+    const hopeful = (tcp || webrtc) && this.#tunnel.lastPath !== 'relay';
+    if (await this.#upTo(hopeful ? RELAY_AFTER_MS - TCP_HEAD_START_MS : 0, direct)) return;
+    if (this.#shares('relay') && !this.#tunnel.path) {
+      this.#line.signals.send({ type: 'relay', link: round });
+      void openRelayLink(this.#line, round);
+    }
+    await this.#upTo(ROUND_MS, () => this.#tunnel.path !== undefined);
+  }
+
+  #widenTo(wanted: number): void {
+    this.#wantedLinks = wanted;
+    const count = wanted - this.#tunnel.links.length;
+    if (this.#tunnel.path === 'webrtc') for (let i = 0; i < count; i++) this.#webrtc?.offer();
+    else if (!this.#tcp?.widen(count)) this.#line.signals.send({ type: 'more', count });
+  }
+
+  #shares(path: Path): boolean {
+    return this.#paths.includes(path) && (this.#peer?.paths.includes(path) ?? false);
+  }
+
+  get #isDirect(): boolean {
+    return this.#tunnel.path === 'tcp' || this.#tunnel.path === 'webrtc';
+  }
+
+  #until(holds: () => boolean): Promise<void> {
+    return this.#tunnel.linksChanged.until(holds, this.#tunnel.signal);
+  }
+
+  #upTo(ms: number, holds: () => boolean): Promise<boolean> {
+    return patiently(
+      this.#tunnel.linksChanged,
+      holds,
+      { clock: this.#options.clock, ms },
+      this.#tunnel.signal,
+    );
+  }
+}

@@ -1,0 +1,52 @@
+import type { Clock } from '../base/clock.js';
+import { sleep } from '../base/waiting.js';
+import type { Tunnel } from '../tunnel/tunnel.js';
+import { MOST_LINKS } from './signals.js';
+
+/** On a shorter path one link recovers from loss at once, and more would only cost processor time. */
+const LONG_PATH_MS = 8;
+const SAMPLE = { leastMs: 300, roundTrips: 6 };
+/** The share of a sample for which the sender must have waited for the network. */
+const CONGESTED_SHARE = 0.5;
+const WORTHWHILE_GAIN = 1.15;
+/** After links that did not help, more are tried only once the rate has fallen to this share. */
+const SLUMP = 0.6;
+/** How many samples new links get to come up. */
+const SETUP_SAMPLES = 4;
+
+/**
+ * Adds parallel links while they raise throughput. They do on a long path with random loss, where each
+ * connection is held to a rate of its own. Runs until the tunnel ends.
+ */
+export async function stripe(tunnel: Tunnel, clock: Clock, widenTo: (count: number) => void): Promise<never> {
+  /** Bytes per millisecond, or `undefined` when more links could not have helped. */
+  const sample = async (): Promise<number | undefined> => {
+    const { deliveredBytes, congestedMs, path } = tunnel;
+    const start = clock.now();
+    await sleep(
+      clock,
+      Math.max(SAMPLE.leastMs, path ? SAMPLE.roundTrips * tunnel.roundTripMs : 0),
+      tunnel.signal,
+    );
+    const elapsed = clock.now() - start;
+    if (!path || path === 'relay' || path !== tunnel.path || tunnel.roundTripMs < LONG_PATH_MS)
+      return undefined;
+    if (tunnel.congestedMs - congestedMs < CONGESTED_SHARE * elapsed) return undefined;
+    return (tunnel.deliveredBytes - deliveredBytes) / elapsed || undefined;
+  };
+
+  /** The last widening that did not help. */
+  let futile = { links: Infinity, rate: Infinity };
+  for (;;) {
+    const before = await sample();
+    const links = tunnel.links.length;
+    if (before === undefined || links >= MOST_LINKS) continue;
+    if (links >= futile.links && before > SLUMP * futile.rate) continue;
+
+    const wanted = Math.min(MOST_LINKS, 4 * links);
+    widenTo(wanted);
+    for (let i = 0; i < SETUP_SAMPLES && tunnel.links.length < wanted; i++) await sample();
+    const after = (await sample()) ?? 0;
+    if (after < WORTHWHILE_GAIN * before) futile = { links: tunnel.links.length, rate: before };
+  }
+}

@@ -1,0 +1,74 @@
+import { messageOf } from '../base/errors.js';
+import { onAbort } from '../base/waiting.js';
+import type { IceServer } from '../rooms/room.js';
+import type { Engine } from './engine.js';
+import type { Line } from './line.js';
+import { MOST_LINKS, type Signal } from './signals.js';
+import { WebRtcAttempt } from './webrtc-attempt.js';
+
+/** The links in use, and as many again that are replacing them. */
+const MOST_ATTEMPTS = 2 * MOST_LINKS;
+
+/** Loads the engine that suits these servers. */
+export type EngineLoader = (iceServers: IceServer[]) => Promise<Engine>;
+
+/** Makes WebRTC links. The sender offers, and the receiver answers. */
+export class WebRtcLinks {
+  readonly #line: Line;
+  readonly #load: EngineLoader;
+  readonly #iceServers: IceServer[] | undefined;
+  readonly #attempts = new Map<number, WebRtcAttempt>();
+  #offered = 0;
+  /** Steps run one at a time, so that a candidate never overtakes its description. */
+  #steps: Promise<void> = Promise.resolve();
+
+  /** `iceServers` stand in for the room's. */
+  constructor(line: Line, load: EngineLoader, iceServers: IceServer[] | undefined) {
+    this.#line = line;
+    this.#load = load;
+    this.#iceServers = iceServers;
+    onAbort(line.tunnel.signal, () => this.#attempts.forEach((attempt) => attempt.abandon()));
+  }
+
+  offer(): void {
+    const number = this.#offered++;
+    this.#step(number, async () => (await this.#begin(number))?.offer());
+  }
+
+  hear(signal: Signal & { type: 'offer' | 'answer' | 'candidate' }): void {
+    this.#step(signal.link, async () => {
+      const attempt = this.#attempts.get(signal.link);
+      switch (signal.type) {
+        case 'offer':
+          return attempt ? undefined : (await this.#begin(signal.link))?.answer(signal.sdp);
+        case 'answer':
+          return attempt?.accept(signal.sdp);
+        case 'candidate':
+          // A candidate that this engine cannot use does not spoil the others.
+          return attempt
+            ?.addCandidate(signal.candidate)
+            .catch((error) => this.#line.failed('A candidate', error));
+      }
+    });
+  }
+
+  #step(number: number, step: () => Promise<void>): void {
+    this.#steps = this.#steps.then(step).catch((error: unknown) => {
+      const attempt = this.#attempts.get(number);
+      if (attempt) attempt.fail(messageOf(error));
+      else this.#line.failed('WebRTC', error);
+    });
+  }
+
+  async #begin(number: number): Promise<WebRtcAttempt | undefined> {
+    const { room, tunnel } = this.#line;
+    const iceServers = this.#iceServers ?? (await room.services(tunnel.signal)).iceServers;
+    const engine = await this.#load(iceServers);
+    if (tunnel.signal.aborted || this.#attempts.size >= MOST_ATTEMPTS) return undefined;
+    const attempt = new WebRtcAttempt(this.#line, number, engine, iceServers, () =>
+      this.#attempts.delete(number),
+    );
+    this.#attempts.set(number, attempt);
+    return attempt;
+  }
+}

@@ -1,0 +1,86 @@
+import { isIP } from 'node:net';
+import { messageOf, NtError } from '../../base/errors.js';
+import type { Engine } from '../../links/engine.js';
+import { parseIceUrl } from '../../links/ice-urls.js';
+import { standardEngine } from '../../links/standard-engine.js';
+import type { EngineLoader } from '../../links/webrtc.js';
+import type { IceServer } from '../../rooms/room.js';
+import { canReach, directAddresses, localAddresses } from '../interfaces.js';
+import type { EngineName, NetworkOptions } from '../options.js';
+
+export const ENGINE_NAMES: readonly EngineName[] = ['datachannel', 'wrtc'];
+
+/** Loads one engine, held to the interface `only`. Rejects with `no-link` where it is not installed or cannot run. */
+export async function loadEngine(name: EngineName, only?: string): Promise<Engine> {
+  try {
+    if (name === 'wrtc') {
+      const { default: wrtc } = await import('@roamhq/wrtc');
+      return confine(standardEngine(wrtc.RTCPeerConnection), only);
+    }
+    const { datachannelEngine } = await import('./datachannel.js');
+    // Left to itself the engine skips loopback, even where there is nothing else.
+    const bound = (): boolean => only !== undefined || localAddresses().every(({ internal }) => internal);
+    return confine(
+      datachannelEngine(() => (bound() ? directAddresses(only)[0] : undefined)),
+      only,
+    );
+  } catch (cause) {
+    throw new NtError('no-link', `The ${name} engine did not load: ${messageOf(cause).split('\n')[0]}`, {
+      cause,
+    });
+  }
+}
+
+/** Loads, once, the engine that the user named, or else the best that suits the servers and runs here. */
+export function engineLoader(options: NetworkOptions, log: (message: string) => void): EngineLoader {
+  const load = async (name: EngineName): Promise<Engine> => {
+    const engine = await loadEngine(name, options.interface);
+    log(`WebRTC engine: ${name}`);
+    return engine;
+  };
+  const choose = (iceServers: IceServer[]): Promise<Engine> => {
+    if (options.engine) return load(options.engine);
+    const overTcp = iceServers.some(({ urls }) => urls.some((url) => parseIceUrl(url)?.transport === 'tcp'));
+    return load(overTcp ? 'wrtc' : 'datachannel').catch((error: unknown) => {
+      log(messageOf(error));
+      return load(overTcp ? 'datachannel' : 'wrtc');
+    });
+  };
+  let loading: Promise<Engine> | undefined;
+  return (iceServers) => (loading ??= choose(iceServers));
+}
+
+/**
+ * Keeps an engine to the interface `only`, and from looking up host names that a peer gives it.
+ * A browser that hides behind a `.local` name is still reached, once its own checks arrive.
+ */
+function confine(engine: Engine, only: string | undefined): Engine {
+  const ours = (candidate: string): boolean => {
+    const { address, type } = fieldsOf(candidate);
+    return !only || type !== 'host' || directAddresses(only).includes(address);
+  };
+  return (iceServers, listener) => {
+    const connection = engine(iceServers, {
+      ...listener,
+      candidate: (candidate) => (ours(candidate) ? listener.candidate(candidate) : undefined),
+    });
+    return {
+      ...connection,
+      answer: (sdp) => connection.answer(withoutCandidates(sdp)),
+      accept: (sdp) => connection.accept(withoutCandidates(sdp)),
+      async addCandidate(candidate) {
+        const { address } = fieldsOf(candidate);
+        if (isIP(address) && canReach(address, only)) await connection.addCandidate(candidate);
+      },
+    };
+  };
+}
+
+function fieldsOf(candidate: string): { address: string; type: string } {
+  const [, , , , address = '', , , type = ''] = candidate.split(' ');
+  return { address, type };
+}
+
+function withoutCandidates(sdp: string): string {
+  return sdp.replace(/^a=candidate:.*\r?\n/gm, '');
+}

@@ -1,0 +1,29 @@
+import { systemClock } from '../base/clock.js';
+import { NtError } from '../base/errors.js';
+import type { Platform, SessionOptions } from '../session/index.js';
+import { nodeCipher } from './cipher.js';
+import { nodeCodec } from './files/index.js';
+import { checkInterface } from './interfaces.js';
+import { ENGINE_NAMES, engineLoader } from './links/engines.js';
+import { tcpOn } from './links/tcp.js';
+import type { NetworkOptions } from './options.js';
+import { nodeVenue } from './rooms/index.js';
+
+export function nodePlatform(options: SessionOptions & NetworkOptions): Platform {
+  const { engine, proxy, path } = options;
+  checkInterface(options.interface);
+  if (engine !== undefined && !ENGINE_NAMES.includes(engine))
+    throw new NtError('usage', `The engine must be ${ENGINE_NAMES.join(' or ')}.`);
+  if (proxy && (path === 'tcp' || path === 'webrtc'))
+    throw new NtError('usage', `The ${path} path would go around the proxy.`, { hint: 'Leave out --path.' });
+  return {
+    clock: systemClock,
+    cipher: nodeCipher,
+    codec: nodeCodec,
+    venue: (server, reporter) => nodeVenue({ ...options, server }, reporter),
+    ...(!proxy && {
+      tcp: tcpOn(options.interface),
+      webrtc: engineLoader(options, (message) => options.onLog?.(message)),
+    }),
+  };
+}

@@ -1,0 +1,153 @@
+import { abortError, NtError, toNtError } from '../base/errors.js';
+import type { Path, Reporter } from '../base/events.js';
+import { otherRole, type Role } from '../base/role.js';
+import { abortable, onAbort, within } from '../base/waiting.js';
+import type { Code } from '../code/index.js';
+import { handshake, type Keys, type Prepared } from '../handshake/index.js';
+import { Dialer, type Means } from '../links/dialer.js';
+import { Signals } from '../links/signals.js';
+import type { Room } from '../rooms/room.js';
+import { farewellFor } from '../tunnel/farewell.js';
+import type { Pipe } from '../tunnel/pipe.js';
+import { Tunnel } from '../tunnel/tunnel.js';
+import type { SessionOptions } from './options.js';
+import type { Platform } from './platform.js';
+import { meansOf, timeoutMsOf } from './settings.js';
+
+/** A handshake is two round trips, so a peer that takes this long has gone. */
+const HANDSHAKE_WITHIN_MS = 45_000;
+/** How long the receiver stays to get its receipt through an outage. It has succeeded either way. */
+const LINGER_MS = 60_000;
+/** The receiver's first message: its user has no objection to the digits. */
+const CONFIRMED = Uint8Array.of(1);
+
+const UNCONFIRMED_PQ =
+  'The digits were not confirmed. This transfer is safe from a recording, but SPAKE2 is not post-quantum: ' +
+  'only comparing the digits stops an active attacker with a quantum computer.';
+
+/** One side of one transfer, from meeting the peer to saying farewell. */
+export class Session {
+  readonly reporter: Reporter;
+  readonly #role: Role;
+  readonly #platform: Platform;
+  readonly #options: SessionOptions;
+  readonly #means: Means;
+  readonly #timeoutMs: number;
+  readonly #life = new AbortController();
+
+  /** Throws `usage` for bad options, before anything is opened. */
+  constructor(role: Role, platform: Platform, options: SessionOptions) {
+    this.#role = role;
+    this.#platform = platform;
+    this.#options = options;
+    this.#means = meansOf(platform, options);
+    this.#timeoutMs = timeoutMsOf(options);
+    this.reporter = { emit: this.#guarded(options.onEvent), log: this.#guarded(options.onLog) };
+  }
+
+  get signal(): AbortSignal {
+    return this.#life.signal;
+  }
+
+  /** Runs `work` under the caller's signal. Whatever goes wrong comes out as an `NtError`. */
+  async run<T>(work: () => Promise<T>): Promise<T> {
+    const { signal } = this.#options;
+    const forget = signal && onAbort(signal, (error) => this.#life.abort(error));
+    try {
+      if (this.signal.aborted) throw abortError(this.signal);
+      return await work();
+    } catch (thrown) {
+      throw toNtError(thrown);
+    } finally {
+      forget?.();
+    }
+  }
+
+  /** Waits for the peer to come: for as long as the code lives, unless a timeout was set. */
+  waitForPeer<T>(wait: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    const { timeout } = this.#options;
+    if (timeout === undefined) return wait(this.signal);
+    const late = (): NtError =>
+      new NtError('peer-lost', `No ${otherRole(this.#role)} came within ${timeout} s.`, {
+        hint: 'Try again, with a longer --timeout or none.',
+      });
+    return within({ clock: this.#platform.clock, ms: this.#timeoutMs, late }, this.signal, wait);
+  }
+
+  /** Spends the code in this room, runs `transfer` over the tunnel that results, and tells the peer how it went. */
+  async converse<T>(
+    { room, code, prepared }: { room: Room; code: Code; prepared: Prepared },
+    transfer: (pipe: Pipe) => Promise<T>,
+  ): Promise<T & { path: Path }> {
+    const { clock, cipher } = this.#platform;
+    const { reporter } = this;
+    const [role, timeoutMs] = [this.#role, this.#timeoutMs];
+    const keys = await this.#shakeHands(room, code, prepared);
+    const secrets = { role, cipher, derive: (label: string) => keys.derive(label) };
+    const tunnel = new Tunnel({ secrets, clock, timeoutMs, log: (message) => reporter.log(message) });
+    const signals = new Signals(room, secrets);
+    const forget = onAbort(this.signal, (error) => tunnel.fail(error));
+    void new Dialer({ role, means: this.#means, tunnel, room, signals, clock, reporter, timeoutMs }).run();
+
+    let failure: NtError | undefined;
+    try {
+      await this.#confirm(tunnel, keys.sas, code.pq);
+      const result = await transfer(tunnel);
+      if (role === 'receiver') await Promise.allSettled([tunnel.drain(LINGER_MS)]);
+      const path = tunnel.lastPath;
+      if (!path) throw new NtError('internal', 'A transfer ended without ever having a link.');
+      return { ...result, path };
+    } catch (thrown) {
+      throw (failure = toNtError(thrown));
+    } finally {
+      forget();
+      // By both ways at once, since either may be down.
+      const farewell = farewellFor(failure);
+      signals.send({ type: 'farewell', ...farewell });
+      await Promise.all([tunnel.close(farewell), signals.flushed()]);
+    }
+  }
+
+  async #shakeHands(room: Room, { secret }: Code, prepared: Prepared): Promise<Keys> {
+    await this.waitForPeer((signal) => room.met(signal));
+    const ms = Math.min(this.#timeoutMs, HANDSHAKE_WITHIN_MS);
+    const late = (): NtError =>
+      new NtError(
+        'peer-lost',
+        `The ${otherRole(this.#role)} went silent before proving that it knows the code.`,
+        {
+          hint: 'The code is spent. Send again to get a new code.',
+        },
+      );
+    const keys = await within({ clock: this.#platform.clock, ms, late }, this.signal, (signal) =>
+      handshake(room, prepared, { secret, roomId: room.id }, signal),
+    );
+    this.reporter.log(`handshake done: version ${keys.version}`);
+    return keys;
+  }
+
+  /** Returns once nobody whose word is needed has refused the digits. Until then nothing is offered. */
+  async #confirm(pipe: Pipe, sas: string, pq: boolean): Promise<void> {
+    const { confirmSas } = this.#options;
+    this.reporter.emit({ event: 'sas', sas, pq });
+    if (!confirmSas) {
+      if (pq) this.reporter.emit({ event: 'warning', message: UNCONFIRMED_PQ });
+    } else if (!(await abortable(Promise.resolve(confirmSas(sas, pipe.signal)), pipe.signal))) {
+      throw new NtError('sas-refused', 'The digits were not confirmed, so nothing was sent.');
+    }
+    if (this.#role === 'receiver') await pipe.send(CONFIRMED);
+    else if ((await pipe.receive())[0] !== CONFIRMED[0])
+      throw new NtError('protocol', 'The receiver did not confirm the digits.');
+  }
+
+  /** A callback that throws ends the transfer, instead of the timer or socket that happened to call it. */
+  #guarded<T>(callback: ((value: T) => void) | undefined): (value: T) => void {
+    return (value) => {
+      try {
+        callback?.(value);
+      } catch (thrown) {
+        this.#life.abort(toNtError(thrown));
+      }
+    };
+  }
+}
