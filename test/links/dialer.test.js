@@ -1,0 +1,164 @@
+// The dialer's decisions, on a virtual clock. Real engines and NATs are in test/session and test/net.
+import { expect, test } from 'vitest';
+import { NtError } from '../../src/base/errors.js';
+import { Inbox } from '../../src/base/inbox.js';
+import { Dialer } from '../../src/links/dialer.js';
+import { Signals } from '../../src/links/signals.js';
+import { linkPair, secretsFor, world } from '../tunnel/world.js';
+
+const ROLES = ['sender', 'receiver'];
+
+/** Two dialers in a network that the test may change through `net`. */
+function dialing(net) {
+  const { clock, a, b } = world();
+  const inboxes = [new Inbox(), new Inbox()];
+  const [events, accepts, relays] = [[[], []], [], new Map()];
+  const said = [];
+
+  const openRelay = async (side, number) => {
+    if (!relays.has(number)) relays.set(number, [{}, {}]);
+    const ends = relays.get(number);
+    return Object.assign(ends[side], {
+      send: (data) => clock.after(20, () => ends[1 - side].listener.message(data)),
+      listen: (listener) => (ends[side].listener = listener),
+      close: () => clock.after(10, () => ends[1 - side].listener.closed(1000, '')),
+    });
+  };
+  const connect = async (side) => {
+    if (!net.reachable?.[1 - side]) throw new Error('refused');
+    const [near, far] = linkPair(clock, { ...net.link, spoil: (frame) => (net.reachable ? [frame] : []) });
+    accepts[1 - side](far);
+    return near;
+  };
+
+  [a, b].forEach((tunnel, side) => {
+    const room = {
+      send: (message) => (said.push(message), clock.after(10, () => inboxes[1 - side].push(message))),
+      receive: (signal) => inboxes[side].take(signal),
+      services: async () => ({ iceServers: [], relay: net.relay ?? false }),
+      openRelay: (number) => openRelay(side, number),
+      probe: () => 0,
+    };
+    const tcp = async (accept) => {
+      accepts[side] = accept;
+      return {
+        addresses: () => [{ host: '192.0.2.7', port: 7 }],
+        connect: () => connect(side),
+        close: () => 0,
+      };
+    };
+    const reporter = { emit: (event) => events[side].push(event.path ?? 'reconnecting'), log: () => 0 };
+    const signals = new Signals(room, secretsFor(ROLES[side]));
+    const means = { tcp: net.relayOnly?.[side] ? undefined : tcp, relay: true };
+    new Dialer({
+      role: ROLES[side],
+      means,
+      tunnel,
+      room,
+      signals,
+      clock,
+      reporter,
+      timeoutMs: 300_000,
+    }).run();
+  });
+  return { clock, a, b, events, inboxes, relays, said };
+}
+
+async function flood({ clock, a, b }, ms) {
+  const forever = async (step) => {
+    for (;;) await step();
+  };
+  forever(() => a.send(new Uint8Array(a.messageBytes)));
+  forever(() => b.receive());
+  await clock.run(ms);
+}
+
+test('of two TCP links one is kept, no relay is opened, and no address is readable in the room', async () => {
+  const { clock, a, b, events, relays, said } = dialing({ reachable: [true, true], relay: true });
+  await clock.run(20_000);
+  expect([events, a.links.length, b.links.length, relays.size]).toEqual([[['tcp'], ['tcp']], 1, 1, 0]);
+  expect(said).toHaveLength(2);
+  expect(Buffer.concat(said).includes('192.0.2.7')).toBe(false);
+});
+
+test('the relay opens after about 3 s, and gives way when a direct link becomes possible', async () => {
+  const net = { relay: true };
+  const { clock, events } = dialing(net);
+  await clock.run(2900);
+  expect(events).toEqual([[], []]);
+  await clock.run(400);
+  expect(events).toEqual([['relay'], ['relay']]);
+  net.reachable = [false, true];
+  await clock.run(10_000);
+  expect(events).toEqual(ROLES.map(() => ['relay', 'tcp']));
+});
+
+test('a lost direct link is reported, replaced by the relay, and won back', async () => {
+  const net = { reachable: [true, false], relay: true };
+  const { clock, events } = dialing(net);
+  await clock.run(2000);
+  net.reachable = undefined;
+  await clock.run(20_000);
+  net.reachable = [true, false];
+  await clock.run(60_000);
+  expect(events).toEqual(ROLES.map(() => ['tcp', 'reconnecting', 'relay', 'tcp']));
+});
+
+test('a side that may use only the relay gets it at once, and again when it drops', async () => {
+  const { clock, a, events, relays } = dialing({
+    reachable: [true, true],
+    relay: true,
+    relayOnly: [false, true],
+  });
+  await clock.run(200);
+  expect(events).toEqual([['relay'], ['relay']]);
+  for (const end of relays.get(0)) end.listener.closed(1006, '');
+  await clock.run(200);
+  expect([a.path, relays.size]).toEqual(['relay', 2]);
+});
+
+test('a relay quota ends the transfer with the reason', async () => {
+  const { clock, a, relays } = dialing({ relay: true });
+  await clock.run(4000);
+  relays.get(0)[0].listener.closed(4008, '1 GB a day');
+  await clock.run(10);
+  expect(a.signal.reason).toMatchObject({ code: 'quota', message: expect.stringContaining('1 GB a day') });
+});
+
+test.each([
+  ['nothing connects', {}, /no relay.*refused/, 26_000],
+  ['the sides share no path', { relayOnly: [true, false] }, /No path suits both/, 100],
+])('when %s, both sides say so and what would help', async (_, net, message, ms) => {
+  const { clock, a, b } = dialing(net);
+  await clock.run(ms);
+  for (const { signal } of [a, b]) {
+    expect(signal.reason).toMatchObject({ code: 'no-link', message: expect.stringMatching(message) });
+    expect(signal.reason.hint).toContain('nt serve');
+  }
+});
+
+test.each([
+  ['says that the peer left', (inbox) => inbox.fail(new NtError('cancelled', 'left')), 'cancelled'],
+  ['forges a signal', (inbox) => inbox.push(new Uint8Array(40)), 'wrong-code'],
+])('a server that %s cannot end a direct link', async (_, meddle, code) => {
+  const net = { reachable: [true, true] };
+  const { clock, a, inboxes } = dialing(net);
+  await clock.run(1000);
+  meddle(inboxes[0]);
+  await clock.run(60_000);
+  expect([a.path, a.signal.aborted]).toEqual(['tcp', false]);
+  net.reachable = undefined;
+  await clock.run(10_000);
+  expect(a.signal.reason).toMatchObject({ code });
+});
+
+test.each([
+  ['each has a rate of its own', [false, true], { delay: 25, rate: 500 }, 8],
+  ['only the receiver can open them', [true, false], { delay: 25, rate: 500 }, 8],
+  ['they share one cable', [false, true], { delay: 25, rate: 500, cable: [0, 0] }, 4],
+  ['the path is short', [false, true], { delay: 1, rate: 2000 }, 1],
+])('links are added only while they help, when %s', async (_, reachable, link, count) => {
+  const pair = dialing({ reachable, link });
+  await flood(pair, 8000);
+  expect(pair.a.links).toHaveLength(count);
+});
