@@ -13,7 +13,7 @@ export interface LogEntry {
 /** A flood of bad requests must not become a flood of log lines. The counters miss none. */
 const COMPLAINTS_PER_SECOND = 10;
 
-export type Drop = 'dead' | 'idle' | 'slow-reader' | 'bad-frame' | 'relay-quota';
+export type Drop = 'dead' | 'idle' | 'slow-reader' | 'memory' | 'bad-frame' | 'relay-quota';
 
 /** What happened: counted for `/metrics`, and told to whoever keeps the log. */
 export class Journal {

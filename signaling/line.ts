@@ -26,6 +26,8 @@ export class Line {
   #resting: NodeJS.Timeout | undefined;
   #unanswered = 0;
   #quietBeats = 0;
+  #unfinishedBytes = 0;
+  #lastMessageBytes = 0;
 
   constructor(ws: WebSocket, { socket, address }: Upgrade, journal: Journal) {
     this.address = address;
@@ -33,7 +35,21 @@ export class Line {
     this.#socket = socket;
     this.#journal = journal;
     ws.on('error', () => journal.dropped('bad-frame', address));
-    socket.on('data', () => (this.#unanswered = 0));
+    ws.on('message', ({ length }: Buffer) => {
+      this.#quietBeats = this.#unfinishedBytes = 0;
+      this.#lastMessageBytes = length;
+    });
+    socket.prependListener('data', ({ length }: Buffer) => {
+      this.#unanswered = 0;
+      this.#unfinishedBytes += length;
+    });
+  }
+
+  /** About how much memory the client ties up: half-sent, unread, or kept while the line is held. */
+  get heldBytes(): number {
+    return (
+      this.#unfinishedBytes + this.#socket.writableLength + (this.#holds > 0 ? this.#lastMessageBytes : 0)
+    );
   }
 
   /** Whether anything that was sent still waits for the client to read it. */
@@ -43,7 +59,6 @@ export class Line {
 
   onMessage(listener: (data: Buffer, binary: boolean) => void): void {
     this.#ws.on('message', (data: Buffer, binary) => {
-      this.#quietBeats = 0;
       if (!this.#dismissed) listener(data, binary);
     });
   }

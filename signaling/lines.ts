@@ -3,10 +3,14 @@ import { WebSocketServer } from 'ws';
 import type { Context, Upgrade } from './context.js';
 import { CLOSE, Line } from './line.js';
 import { Refusal } from './refusal.js';
+import { toShed } from './shedding.js';
 
 const RELAY_MESSAGE_BYTES = 2 ** 21;
 /** Lines are pinged in this many groups, in turn, so that no moment has to ping them all. */
 const GROUPS = 20;
+const WEIGH_MS = 250;
+/** Lines that hold less are not worth weighing. */
+const LIGHT_BYTES = 2 ** 12;
 
 export type Kind = 'room' | 'relay';
 
@@ -24,6 +28,7 @@ export class Lines {
   #groups = Array.from({ length: GROUPS }, () => new Set<Line>());
   #accepted = 0;
   #pinger: NodeJS.Timeout;
+  #weigher = setInterval(() => this.#shed(), WEIGH_MS).unref();
   #closed = false;
 
   constructor(context: Context) {
@@ -66,6 +71,14 @@ export class Lines {
   close(): void {
     this.#closed = true;
     clearInterval(this.#pinger);
+    clearInterval(this.#weigher);
     for (const group of this.#groups) for (const line of group) line.close(CLOSE.restarting, 'restarting');
+  }
+
+  #shed(): void {
+    const heavy: Line[] = [];
+    for (const group of this.#groups)
+      for (const line of group) if (line.heldBytes > LIGHT_BYTES) heavy.push(line);
+    for (const line of toShed(heavy, this.#context.settings.limits.totalBufferedBytes)) line.drop('memory');
   }
 }

@@ -7,8 +7,8 @@ export interface ServerOptions {
   port?: number;
   /** Web origins let in besides the server's own, or `*` for all. Unless set, `http://localhost:9200`. */
   allowOrigins?: readonly string[];
-  /** A folder of static files to serve at `/`. */
-  page?: string;
+  /** A folder of static files to serve at `/`, or `false` for none. */
+  page?: string | false;
   /** The UDP port for STUN, or `false` for none. Unless set, the same number as `port`. */
   stun?: false | number;
   /** Other STUN servers to tell clients of, as `stun:` URLs. */
@@ -48,6 +48,8 @@ export interface Limits {
   frameBytes: number;
   /** How far a reader in a room may fall behind before it is dropped. */
   bufferedBytes: number;
+  /** Memory for all WebSockets' unfinished and unread messages. Past it the greediest addresses are cut off. */
+  totalBufferedBytes: number;
   /** Open WebSockets, in rooms and on the relay together. */
   socketsPerAddress: number;
   /** Codes minted in an hour. */
@@ -88,6 +90,7 @@ export const DEFAULT_ORIGINS = ['http://localhost:9200'];
 export const DEFAULT_LIMITS: Limits = {
   frameBytes: 2 ** 20,
   bufferedBytes: 2 ** 21,
+  totalBufferedBytes: 2 ** 28,
   socketsPerAddress: 256,
   codesPerAddress: 1000,
   failedRedeemsPerAddress: 30,

@@ -33,8 +33,8 @@ export class Page {
   #assets: Promise<Map<string, Asset>> | undefined;
 
   /** There is no page unless the folder holds an `index.html`. */
-  static at(folder: string | undefined): Page | undefined {
-    return folder !== undefined && existsSync(join(folder, 'index.html')) ? new Page(folder) : undefined;
+  static at(folder: string | false | undefined): Page | undefined {
+    return folder && existsSync(join(folder, 'index.html')) ? new Page(folder) : undefined;
   }
 
   private constructor(folder: string) {

@@ -14,7 +14,8 @@ export interface Flag<Value = unknown> {
 }
 
 const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
-const SIZE = /^(\d+(?:\.\d+)?) ?(?:([kmgt])(i?))?b?(?:\/s)?$/i;
+/** A small `b` could mean bits, so it is refused. */
+const SIZE = /^(\d+(?:\.\d+)?) ?(?:([kKmMgGtT])(i?))?B?(?:\/s)?$/;
 
 const words = v.pipe(v.string(), v.trim());
 const numeric = v.union([v.number(), v.pipe(words, v.decimal(), v.transform(Number))]);
@@ -99,6 +100,7 @@ export const FLAGS = {
   'Limits:': {
     'max-frame': limit('frameBytes', 'the largest frame in a room'),
     'max-buffered': limit('bufferedBytes', 'bytes kept for a slow reader in a room'),
+    'max-total-buffered': limit('totalBufferedBytes', 'bytes kept for all WebSockets together'),
     'max-sockets-per-address': limit('socketsPerAddress', 'open WebSockets from one address'),
     'max-codes-per-address': limit('codesPerAddress', 'codes an hour for one address'),
     'max-failed-redeems': limit('failedRedeemsPerAddress', 'unknown codes in ten minutes from one address'),

@@ -1,5 +1,5 @@
-import { createServer } from '../../signaling/index.js';
 import { messageOf, NtError } from '../base/errors.js';
+import { createServer } from '../index.js';
 import { openLog } from './serve-log.js';
 import { gatherSettings, serverOptions } from './serve-settings.js';
 

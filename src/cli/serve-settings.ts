@@ -5,7 +5,6 @@ import * as v from 'valibot';
 import type { Limits, ServerOptions } from '../../signaling/index.js';
 import { messageOf, NtError } from '../base/errors.js';
 import { readJsonFile } from '../node/config/json-file.js';
-import { pageFolder } from '../node/page.js';
 import { ALL_FLAGS, type ServeSettings } from './serve-flags.js';
 
 const VARIABLE_PREFIX = 'NT_SERVE_';
@@ -79,7 +78,7 @@ export async function serverOptions(settings: ServeSettings): Promise<ServerOpti
     allowOrigins: settings['allow-origin'],
     token: settings.token,
     trustProxy: settings['trust-proxy'],
-    page: settings['no-page'] ? undefined : pageFolder(),
+    page: settings['no-page'] ? false : undefined,
     stun: settings['no-stun'] ? false : settings['stun-port'],
     stunUrls: settings['stun-url'],
     turn: secret === undefined ? undefined : { urls: turn, secret },
