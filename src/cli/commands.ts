@@ -1,6 +1,6 @@
 import { Argument, Command } from 'commander';
 import { addRecvFlags, addSendFlags } from './flags.js';
-import type { RecvFlags, SendFlags } from './flags.js';
+import type { NetworkFlags, RecvFlags, SendFlags } from './flags.js';
 
 // Each action loads its own code, so that a transfer pays for no other command.
 
@@ -86,6 +86,21 @@ export function configCommand(): Command {
     .description('print where the file is')
     .action(async () => (await actions()).printConfigPath());
   return config;
+}
+
+export function webExportCommand(): Command {
+  return new Command('web-export')
+    .summary('write the web page for a static host')
+    .description("Writes the web page to a folder. The server must allow the page's origin.")
+    .argument('<dir>', 'a new or empty folder, or that of an earlier export')
+    .option('--server <url>', 'the server on which the page meets its peers')
+    .addHelpText(
+      'after',
+      examples(['nt web-export site --server https://nt.example.com', 'then upload site']),
+    )
+    .action(async (dir: string, flags: NetworkFlags) =>
+      (await import('./web-export.js')).runWebExport(dir, flags),
+    );
 }
 
 export const SHELLS = ['bash', 'zsh', 'fish'] as const;

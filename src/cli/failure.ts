@@ -12,7 +12,10 @@ export const FAILURES: Record<ErrorCode, { status: number; hint: string }> = {
   'bad-code': { status: 2, hint: 'Check the code and try again: it has not been spent.' },
   'peer-lost': { status: 3, hint: RESUME },
   signaling: { status: 4, hint: 'Check the server setting. nt doctor says what works from here.' },
-  'unknown-code': { status: 4, hint: 'Ask for a new code, and check that both sides use the same server.' },
+  'unknown-code': {
+    status: 4,
+    hint: 'Ask for a new code. Both sides need the same --server: for a sender with none, --server lan.',
+  },
   'no-link': { status: 5, hint: 'Use a server with a relay. nt doctor says what works from here.' },
   quota: { status: 5, hint: 'Try later, use another server, or ask its operator for more.' },
   disk: { status: 6, hint: 'Check the path, its permissions and the free space, then try again.' },

@@ -9,17 +9,17 @@ export interface Operands {
 }
 
 /** A slot and words, a link or a pasted line, even if mistyped. */
-const MEANT_AS_CODE = /^\W?\d+(?:[^\w/\\]+[a-z]+){3}|:\/\/|\brecv\s/i;
+const MEANT_AS_CODE = /^(code:\s*)?\W?\d+([^\w/\\]+[a-z]+){3}|:\/\/|\s(recv|receive)\s/i;
+const MEANT_AS_PATH = /^(-$|[.~]|[^-]*[/\\])/;
 
-const isFolder = (word: string): boolean => {
+function meantAsDir(word: string): boolean {
+  if (MEANT_AS_PATH.test(word) && !MEANT_AS_CODE.test(word)) return true;
   try {
     return statSync(word).isDirectory();
   } catch {
     return false;
   }
-};
-const meantAsDir = (word: string): boolean =>
-  !MEANT_AS_CODE.test(word) && (/^(-$|[.~/\\]|[a-z]:[/\\])|^[^-]*[/\\]/i.test(word) || isFolder(word));
+}
 
 function attempt(words: string[]): Code | NtError {
   try {
@@ -30,40 +30,39 @@ function attempt(words: string[]): Code | NtError {
   }
 }
 
+const isIssued = (reading: Code | NtError): reading is Code =>
+  !(reading instanceof NtError) && 'slot' in reading.room;
+
 /** Tells the code from the folder among the operands of `nt recv`, where a code may be several words. */
-export function splitOperands(words: string[], given: { flag?: string; env?: string }): Operands {
+export function splitOperands(words: string[], { flag, env }: { flag?: string; env?: string }): Operands {
   const [first, ...others] = words;
-  if (given.flag !== undefined) {
+  if (flag !== undefined) {
     if (others.length > 0) throw new NtError('usage', 'With --code, the only argument is the folder.');
-    return { code: parseCode(given.flag), dir: first };
+    return { code: parseCode(flag), dir: first };
   }
-  const otherwise = (): Code | undefined => (given.env === undefined ? undefined : parseCode(given.env));
-  if (first === undefined) return { code: otherwise() };
+  const noCodeHere = (): Operands => ({ code: env === undefined ? undefined : parseCode(env), dir: first });
+  if (first === undefined) return noCodeHere();
 
   const alone = attempt([first]);
   if (others.length === 0) {
-    const unreadable = alone instanceof NtError && !MEANT_AS_CODE.test(first);
-    if (meantAsDir(first) || (unreadable && given.env !== undefined))
-      return { code: otherwise(), dir: first };
-    if (alone instanceof NtError) throw alone;
-    return { code: alone };
+    // Many a folder's name would pass for a chosen code, so NT_CODE gives way only to the other kinds.
+    const isDir = meantAsDir(first) || (env !== undefined && !MEANT_AS_CODE.test(first));
+    return isDir && !isIssued(alone) ? noCodeHere() : { code: parseCode(first) };
   }
-  if (!(alone instanceof NtError)) {
-    if (others.length === 1) return { code: alone, dir: others[0] };
-    throw new NtError('usage', 'Only one folder can follow the code.', {
-      hint: 'Put quotes around a name with spaces.',
-    });
-  }
-  return splitSpelledOut(words);
+  if (alone instanceof NtError) return splitSpelledOut(words);
+  if (others.length === 1) return { code: alone, dir: others[0] };
+  throw new NtError('usage', 'Only one folder can follow the code.', {
+    hint: 'Put quotes around a name with spaces.',
+  });
 }
 
-/** `4932 guitar ocean tiger`, with or without a folder after it. The code's check tells which. */
+/** `4932 guitar ocean tiger`, with or without a folder after it. An issued code's check tells which. */
 function splitSpelledOut(words: string[]): Operands {
   const dir = words.at(-1) ?? '';
+  const head = words.slice(0, -1);
   const whole = attempt(words);
-  const head = attempt(words.slice(0, -1));
-  const lastIsDir = meantAsDir(dir) || MEANT_AS_CODE.test(words[0] ?? '');
-  if (!(head instanceof NtError) && (lastIsDir || whole instanceof NtError)) return { code: head, dir };
-  if (!(whole instanceof NtError) && (!lastIsDir || 'slot' in whole.room)) return { code: whole };
-  throw lastIsDir && head instanceof NtError ? head : (whole as NtError);
+  const endsInDir = isIssued(attempt(head))
+    ? meantAsDir(dir) || !isIssued(whole)
+    : !isIssued(whole) && (meantAsDir(dir) || /\S-\S/.test(head.join(' ')));
+  return endsInDir ? { code: parseCode(head.join(' ')), dir } : { code: parseCode(words.join(' ')) };
 }

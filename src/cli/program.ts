@@ -24,7 +24,10 @@ export async function buildProgram({ withServer = true } = {}): Promise<Command>
     );
   for (const make of TRANSFER_COMMANDS) program.addCommand(make());
   if (withServer) program.addCommand((await import('./serve.js')).serveCommand());
-  program.addCommand(commands.configCommand()).addCommand(commands.completionCommand());
+  program
+    .addCommand(commands.configCommand())
+    .addCommand(commands.webExportCommand())
+    .addCommand(commands.completionCommand());
   throwInsteadOfExiting(program);
   return program;
 }

@@ -1,7 +1,8 @@
 import type { Outcome, TransferEvent } from '../../base/events.js';
+import type { Role } from '../../base/role.js';
 
 export interface Side {
-  role: 'sender' | 'receiver';
+  role?: Role;
   /** The user will be asked about the offer. */
   asks?: boolean;
   /** Payload goes to the terminal too, so nothing may be redrawn there. */

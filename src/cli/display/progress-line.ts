@@ -35,7 +35,7 @@ function fieldsOf({ state, bytes, total, rate, path }: Progress): Field[] {
   }
   if (state === 'moving') {
     add(2, rate === undefined ? '' : `${formatBytes(rate)}/s`, 9);
-    if (total !== null) add(3, rate ? `${formatDuration((total - bytes) / rate)} left` : '', 12);
+    if (total !== null) add(3, rate ? `${formatDuration(Math.max(0, total - bytes) / rate)} left` : '', 12);
   }
   if (path && state !== 'reconnecting') add(4, path);
   return fields;
