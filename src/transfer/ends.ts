@@ -1,0 +1,59 @@
+// What a platform supplies at the two ends of a transfer.
+//
+// The *contents* of an offer are its files' bytes, joined in manifest order with nothing between them.
+// A position is an offset into the contents.
+import type { Offer } from '../base/events.js';
+import type { Manifest } from './manifest.js';
+import type { Range } from './ranges.js';
+
+export interface Readable {
+  /**
+   * Fills the start of `into` from `position` and returns how much it put there: 0 only at the end.
+   * Calls do not overlap. A stream is read in order, and returns early rather than keep bytes waiting.
+   */
+  read(into: Uint8Array, position: number, signal: AbortSignal): Promise<number>;
+}
+
+export interface Source extends Readable {
+  readonly kind: Offer['kind'];
+  /** For text or a stream it holds one file. A stream's has size 0. */
+  readonly manifest: Manifest;
+  /** Called after the last read. Throws if what was read is no longer what was offered. */
+  confirm?(signal: AbortSignal): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface Sink {
+  /** Called before the user is asked about files or a stream, to warn or to refuse. */
+  preview?(offer: Offer): Promise<void>;
+  /** Called once, for accepted files or a stream. The sender waits for as long as it takes. */
+  open(offer: Offer, manifest: Manifest, signal: AbortSignal): Promise<Writer>;
+  /** Text is returned in the result, and `open` is not called. A sink that wants it too has this. */
+  writeText?(bytes: Uint8Array, signal: AbortSignal): Promise<void>;
+  /** Lets go of everything. If the writer has not finished, the transfer failed. */
+  close(): Promise<void>;
+}
+
+export interface Writer {
+  /** Takes the next bytes, which it may keep. Calls do not overlap. Only with `part` are there gaps. */
+  write(bytes: Uint8Array, position: number): Promise<void>;
+  /** Resolves when everything is flushed and in place, with where each top-level item was saved. */
+  finish(): Promise<string[]>;
+  /** What an earlier attempt left, in a sink that can resume. */
+  readonly part?: Part;
+}
+
+export interface Part extends Readable {
+  /** The positions that can be read, in order. Those that match the source are not written again. */
+  readonly held: readonly Range[];
+}
+
+/** The platform's hashing and compression. A transfer does without whatever is missing. */
+export interface Codec {
+  /** Needed on both sides to resume. */
+  sha256?: (bytes: Uint8Array) => Uint8Array | Promise<Uint8Array>;
+  /** Raw DEFLATE (RFC 1951). Calls overlap. */
+  deflate?: (bytes: Uint8Array) => Promise<Uint8Array>;
+  /** Rejects damaged input, and stops and rejects once the output passes `maxBytes`. */
+  inflate?: (bytes: Uint8Array, maxBytes: number) => Promise<Uint8Array>;
+}
