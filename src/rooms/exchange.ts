@@ -25,8 +25,8 @@ export interface ExchangeOptions {
   /** Whether frames can be lost even while both peers are connected. */
   lossy: boolean;
   transmit(frame: Frame): void;
-  /** The error for finding that others have the room. */
-  taken(): NtError;
+  /** Someone has answered the greeting to say that the room is taken. */
+  busy(): void;
 }
 
 /** A reliable, ordered wire to the first peer that is heard, over frames that may be lost or repeated. */
@@ -74,8 +74,9 @@ export class Exchange implements Wire {
   hear(frame: Frame): void {
     if (this.#ended || frame.from === this.#id) return;
     if (frame.to !== undefined && frame.to !== this.#id) return;
+    if (frame.kind === 'bye' && !this.hasMet && frame.to === undefined) return;
     if (frame.kind === 'busy') {
-      if (!this.hasMet) this.end(this.#options.taken());
+      if (!this.hasMet) this.#options.busy();
     } else if (frame.role !== this.#options.role && frame.from === (this.#peer ??= frame.from)) {
       this.#hearPeer(frame);
     } else if (frame.kind === 'hello') {
@@ -85,7 +86,8 @@ export class Exchange implements Wire {
 
   /** Says goodbye, and resolves once the peer has every message before that. */
   async leave(signal: AbortSignal): Promise<void> {
-    if (!this.hasMet) return;
+    // Someone may have heard our greeting although we have not heard theirs.
+    if (!this.hasMet) return this.#say({ kind: 'bye', seq: 0 });
     this.#queue({ kind: 'bye', seq: this.#sent });
     await this.#changed.until(() => this.#unacknowledged.every(({ kind }) => kind === 'bye'), signal);
   }

@@ -31,6 +31,8 @@ export interface Premises extends Pick<Room, 'services' | 'openRelay'> {
   overheard?(text: string, room: PeerRoom): void;
   /** The server closed the socket before the peer was heard. */
   turnedAway?(code: number, reason: string, room: PeerRoom): void;
+  /** Another client of our role has answered that the room is theirs. */
+  ousted?(): void;
   /** Gives back what the server holds for us. */
   vacate?(signal: AbortSignal): Promise<void>;
 }
@@ -61,7 +63,10 @@ export class PeerRoom implements Room {
       clock: context.clock,
       lossy: premises.lossy,
       transmit: (frame) => this.#seat.send(encodeFrame(frame)),
-      taken: () => this.#taken(),
+      busy: () => {
+        premises.ousted?.();
+        this.refuse();
+      },
     });
     this.#seat = new Seat(
       {

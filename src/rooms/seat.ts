@@ -10,6 +10,8 @@ const SHORTEST_BACKOFF_MS = 125;
 const LONGEST_BACKOFF_MS = 2000;
 /** A socket that lasted this long was a success. A server may open one only to say that the seat is taken. */
 const STABLE_MS = 1000;
+/** With no ping and no peer to answer, nothing shows that a socket is alive, so it is renewed at this age. */
+const UNCHECKED_MS = 60_000;
 /** The share of the usual patience that a socket under suspicion gets to answer in. */
 const PROBE_PATIENCE = 0.4;
 
@@ -82,7 +84,7 @@ export class Seat {
 
   probe(): void {
     if (this.#state.is === 'resting') this.#dial();
-    else this.#check(this.#context.patienceMs * PROBE_PATIENCE);
+    else this.#check(this.#context.patienceMs * PROBE_PATIENCE, STABLE_MS);
   }
 
   leave(): void {
@@ -95,7 +97,8 @@ export class Seat {
   #enter(state: State): void {
     this.#cancelTimer?.();
     this.#state = state;
-    if (state.is === 'seated') this.#after(KEEPALIVE_MS, () => this.#check(this.#context.patienceMs));
+    if (state.is === 'seated')
+      this.#after(KEEPALIVE_MS, () => this.#check(this.#context.patienceMs, UNCHECKED_MS));
     this.#changed.notify();
   }
 
@@ -103,11 +106,14 @@ export class Seat {
     this.#cancelTimer = this.#context.clock.after(ms, action);
   }
 
-  #check(patienceMs: number): void {
+  #check(patienceMs: number, trustedMs: number): void {
     const state = this.#state;
     if (state.is !== 'seated') return;
     if (state.socket.ping) state.socket.ping();
-    else if (!this.#holder.nudge()) return this.#enter(state);
+    else if (!this.#holder.nudge()) {
+      const young = this.#context.clock.now() - state.since < trustedMs;
+      return young ? this.#enter(state) : this.#drop('cannot be checked');
+    }
     this.#enter({ ...state, is: 'doubtful' });
     this.#after(patienceMs, () => this.#drop('went silent'));
   }

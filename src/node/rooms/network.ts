@@ -8,7 +8,7 @@ import { onAbort } from '../../base/waiting.js';
 import type { Answer, Network, Socket } from '../../rooms/network.js';
 import { checkHeaders } from './headers.js';
 import { NodeSocket } from './socket.js';
-import { unreachable } from './unreachable.js';
+import { hungUp, unreachable } from './unreachable.js';
 
 const MAX_ANSWER_BYTES = 64 * 1024;
 const MAX_ROOM_FRAME_BYTES = 2 ** 20;
@@ -43,17 +43,25 @@ export function nodeNetwork({ headers, proxyFor, patienceMs }: NetworkSettings =
     wanted: URL,
     signal: AbortSignal,
     use: (url: URL, way: Way) => Promise<T>,
+    retry?: 'retry',
   ): Promise<T> {
     const { url, headers } = liftToken(wanted, extra);
     const proxy = await proxyFor?.(url);
+    const agent = isSecure(url) ? pools.secure : pools.plain;
+    const pooled = Object.keys(agent.freeSockets).length > 0;
     try {
       signal.throwIfAborted();
-      if (!proxy) return await use(url, { headers, agent: isSecure(url) ? pools.secure : pools.plain });
+      if (!proxy) return await use(url, { headers, agent });
       const { throughProxy } = await import('./proxy-tunnel.js');
       const connection = await throughProxy(proxy, url, signal);
       return await use(url, { headers: { host: url.host, ...headers }, createConnection: () => connection });
     } catch (error) {
       if (signal.aborted) throw abortError(signal);
+      // The server may have closed a pooled connection just as it was taken up again.
+      if (pooled && !retry && hungUp(error)) {
+        for (const idle of Object.values(agent.freeSockets).flat()) idle?.destroy();
+        return reach(wanted, signal, use, 'retry');
+      }
       throw error instanceof NtError ? error : unreachable(url, proxy, error);
     }
   }
@@ -68,9 +76,10 @@ export function nodeNetwork({ headers, proxyFor, patienceMs }: NetworkSettings =
         reach(url, signal, (url, way) =>
           openSocket(url, { ...way, headers: { ...added, ...way.headers } }, use, signal),
         );
-      const first = await attempt(origin);
+      const known = origin;
+      const first = await attempt(known);
       const forbidden = 'status' in first && first.status === 403;
-      if (!forbidden || use === 'bulk' || origin.origin || extra.origin) return first;
+      if (!forbidden || use === 'bulk' || known.origin || extra.origin) return first;
       const second = await attempt({ origin: PLAIN_SERVER_ORIGIN });
       if (!('status' in second)) origin = { origin: PLAIN_SERVER_ORIGIN };
       return second;
@@ -143,7 +152,9 @@ function openSocket(
   return new Promise<Socket | Answer>((resolve, reject) => {
     ws.on('error', reject);
     ws.once('upgrade', ({ socket }) => ws.once('open', () => resolve(new NodeSocket(ws, socket, use))));
-    ws.once('unexpected-response', (_request, response) => {
+    ws.once('unexpected-response', (request, response) => {
+      // Servers hang up after refusing an upgrade, often without saying so.
+      request.shouldKeepAlive = false;
       void readAnswer(response)
         .then(resolve, reject)
         .finally(() => ws.terminate());

@@ -1,6 +1,7 @@
 import { messageOf, NtError } from '../../base/errors.js';
 import { quote } from '../../rooms/refusal.js';
 
+const HUNG_UP = /^(ECONNRESET|EPIPE)$/;
 const TRUST_HINT = 'For a private certificate authority, set NODE_EXTRA_CA_CERTS to its certificate file.';
 
 /** By Node's error code: the cause in plain words, and what to do about it. */
@@ -8,7 +9,7 @@ const CAUSES: [code: RegExp, cause: string, hint?: string][] = [
   [/^ECONNREFUSED$/, 'the connection was refused'],
   [/^(ENOTFOUND|EAI_AGAIN)$/, 'the name was not found'],
   [/^(ENETUNREACH|EHOSTUNREACH)$/, 'there is no route to it'],
-  [/^(ECONNRESET|EPIPE)$/, 'it hung up'],
+  [HUNG_UP, 'it hung up'],
   [/^ETIMEDOUT$/, 'it does not answer'],
   [/^(EPROTO|ERR_SSL_WRONG_VERSION_NUMBER)$/, 'TLS failed', 'If the server has no TLS, use http://.'],
   [/^HPE_/, 'it is not a signaling server, and does not speak HTTP'],
@@ -17,9 +18,16 @@ const CAUSES: [code: RegExp, cause: string, hint?: string][] = [
   [/CERT|^UNABLE_TO_VERIFY/, 'its certificate is not trusted', TRUST_HINT],
 ];
 
+const codeOf = (thrown: unknown): string =>
+  thrown instanceof Error && 'code' in thrown ? String(thrown.code) : '';
+
+export function hungUp(thrown: unknown): boolean {
+  return HUNG_UP.test(codeOf(thrown));
+}
+
 /** The error for a server that gave no HTTP answer. It names only origins, which hold no credentials. */
 export function unreachable(url: URL, proxy: URL | undefined, thrown: unknown): NtError {
-  const code = thrown instanceof Error && 'code' in thrown ? String(thrown.code) : '';
+  const code = codeOf(thrown);
   const [, cause = quote(messageOf(thrown)), hint] = CAUSES.find(([pattern]) => pattern.test(code)) ?? [];
   const through = proxy ? ` through the proxy ${proxy.host}` : '';
   // The cause is left out of the error, since a proxy library's holds the proxy's password.

@@ -1,48 +1,15 @@
 import { bytesToHex, hexToBytes } from '@noble/hashes/utils.js';
-import * as v from 'valibot';
 import { NtError } from '../../base/errors.js';
 import { decodeJson } from '../../base/json.js';
 import { Condition } from '../../base/waiting.js';
 import type { Socket, SocketListener } from '../network.js';
 import { quote } from '../refusal.js';
+import { type Command, type Reply, Response } from './messages.js';
 
 const APP_ID = 'nt-transfer/rooms/v1';
 /** Frames that may arrive between the end of the replay and the room's starting to listen. */
 const MAX_EARLY_FRAMES = 64;
 const CLOSE_PROTOCOL_ERROR = 1002;
-
-const Name = v.pipe(v.string(), v.regex(/^[\w-]{1,128}$/));
-const Response = v.variant('type', [
-  v.object({
-    type: v.literal('welcome'),
-    welcome: v.object({
-      motd: v.optional(v.string()),
-      error: v.optional(v.string()),
-      'permission-required': v.optional(v.record(v.string(), v.unknown())),
-    }),
-  }),
-  v.object({ type: v.literal('allocated'), nameplate: v.pipe(v.string(), v.regex(/^\d{1,8}$/)) }),
-  v.object({ type: v.literal('claimed'), mailbox: Name }),
-  v.object({
-    type: v.literal('message'),
-    side: v.string(),
-    body: v.pipe(
-      v.string(),
-      v.regex(/^[0-9a-f]*$/i),
-      v.check((hex) => hex.length % 2 === 0),
-    ),
-  }),
-  v.object({ type: v.literal('pong') }),
-  v.object({ type: v.literal('error'), error: v.string() }),
-]);
-type Response = v.InferOutput<typeof Response>;
-type Reply<T> = Extract<Response, { type: T }>;
-
-export type Command =
-  | { type: 'allocate' }
-  | { type: 'claim' | 'release'; nameplate: string }
-  | { type: 'open'; mailbox: string }
-  | { type: 'close'; mailbox: string; mood: 'happy' | 'lonely' };
 
 export interface ConnectionOptions {
   side: string;
@@ -50,13 +17,13 @@ export interface ConnectionOptions {
   motd(text: string): void;
   /** The error for a nameplate or mailbox that two other sides hold. */
   crowded(): NtError;
-  /** Called for each live message of another side. */
+  /** Called once another side is heard live, and perhaps again. */
   company(): void;
 }
 
 /**
  * One connection to a mailbox server. Once its mailbox is open it passes for the socket of a signaling
- * server: it carries what the other side says from then on, and leaves out the replay of older messages.
+ * server: it carries what is said from then on, and leaves out the replay of older messages.
  */
 export class MailboxConnection implements Socket {
   readonly #socket: Socket;
@@ -70,8 +37,7 @@ export class MailboxConnection implements Socket {
   #early: string[] = [];
   #pongsDue = 0;
   #phase = 0;
-  /** Whether another side had written to the mailbox before it was opened. */
-  foundCompany = false;
+  #company: 'none' | 'traces' | 'present' = 'none';
 
   constructor(socket: Socket, options: ConnectionOptions) {
     this.#socket = socket;
@@ -80,15 +46,20 @@ export class MailboxConnection implements Socket {
       message: (data) => this.#hear(decodeJson(Response, data)),
       closed: (code) => this.#fail(this.#error('closed the connection'), code),
     });
-    this.#write({ type: 'bind', appid: APP_ID, side: options.side });
+    this.command({ type: 'bind', appid: APP_ID, side: options.side });
   }
 
   get isOpen(): boolean {
     return this.#failure === undefined;
   }
 
+  /** Whether another side has ever written to the mailbox. */
+  get foundCompany(): boolean {
+    return this.#company !== 'none';
+  }
+
   command(command: Command): void {
-    this.#write(command);
+    this.#socket.send(JSON.stringify(command));
   }
 
   async reply<T extends 'allocated' | 'claimed'>(type: T, signal: AbortSignal): Promise<Reply<T>> {
@@ -98,13 +69,13 @@ export class MailboxConnection implements Socket {
 
   /** Resolves once the server has dealt with every command so far. */
   settled(signal: AbortSignal): Promise<void> {
-    this.ping();
+    this.#ping();
     return this.#until(() => this.#pongsDue === 0, signal);
   }
 
   send(data: string | Uint8Array): void {
     const bytes = typeof data === 'string' ? new TextEncoder().encode(data) : data;
-    this.#write({ type: 'add', phase: String(this.#phase++), body: bytesToHex(bytes) });
+    this.command({ type: 'add', phase: String(this.#phase++), body: bytesToHex(bytes) });
   }
 
   listen(listener: SocketListener): void {
@@ -113,8 +84,12 @@ export class MailboxConnection implements Socket {
     if (this.#failure) listener.closed(CLOSE_PROTOCOL_ERROR, '');
   }
 
+  /**
+   * A side that left only traces may since have closed the mailbox, which the server then deletes without
+   * a word. With no pong, the connection is replaced and the mailbox opened afresh.
+   */
   ping(): void {
-    this.#write({ type: 'ping', ping: ++this.#pongsDue });
+    if (this.#company !== 'traces') this.#ping();
   }
 
   close(): void {
@@ -135,7 +110,7 @@ export class MailboxConnection implements Socket {
             : this.#error(`says: ${quote(response.error)}`),
         );
       case 'message':
-        return response.side === this.#options.side ? undefined : this.#message(response.body);
+        return this.#message(response);
       case 'pong':
         this.#pongsDue = Math.max(0, this.#pongsDue - 1);
         this.#mailbox = 'live';
@@ -155,13 +130,12 @@ export class MailboxConnection implements Socket {
       this.#fail(this.#error('wants a permission that nt cannot give'));
   }
 
-  #message(hex: string): void {
-    if (this.#mailbox !== 'live') {
-      this.foundCompany = true;
-      return;
-    }
-    const text = new TextDecoder().decode(hexToBytes(hex));
-    this.#options.company();
+  /** Our own side's messages are passed on too: with a chosen code, they may be a rival's. */
+  #message({ side, body }: Reply<'message'>): void {
+    if (side !== this.#options.side) this.#company = this.#mailbox === 'live' ? 'present' : 'traces';
+    if (this.#mailbox !== 'live') return;
+    if (this.#company === 'present') this.#options.company();
+    const text = new TextDecoder().decode(hexToBytes(body));
     if (this.#listener) this.#listener.message(text);
     else if (this.#early.length < MAX_EARLY_FRAMES) this.#early.push(text);
   }
@@ -171,8 +145,8 @@ export class MailboxConnection implements Socket {
     if (this.#failure) throw this.#failure;
   }
 
-  #write(command: object): void {
-    this.#socket.send(JSON.stringify(command));
+  #ping(): void {
+    this.command({ type: 'ping', ping: ++this.#pongsDue });
   }
 
   #error(what: string): NtError {

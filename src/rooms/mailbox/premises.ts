@@ -30,7 +30,7 @@ export class MailboxPremises implements Premises {
   #nameplate: string | undefined;
   #mailbox: string | undefined;
   #connection: MailboxConnection | undefined;
-  #mood: 'lonely' | 'happy' = 'lonely';
+  #mood: 'lonely' | 'happy' | 'gone' = 'lonely';
   #motdShown = false;
 
   constructor(claim: Claim, role: Role, address: MailboxAddress, network: Network, context: Context) {
@@ -70,16 +70,27 @@ export class MailboxPremises implements Premises {
     return Promise.reject(new NtError('no-link', 'A mailbox server has no relay.'));
   }
 
+  ousted(): void {
+    // The rival is the same side to the server, so closing the mailbox would close it for them.
+    if (Object.values(CHOSEN_SIDES).includes(this.#side)) this.#mood = 'gone';
+  }
+
   async vacate(signal: AbortSignal): Promise<void> {
-    const held = this.#connection?.isOpen ? this.#connection : undefined;
-    const connection = held ?? (await this.#dial(signal));
-    try {
-      this.#release(connection);
-      if (this.#mailbox) connection.command({ type: 'close', mailbox: this.#mailbox, mood: this.#mood });
-      await connection.settled(signal);
-    } finally {
-      connection.close();
-    }
+    const mood = this.#mood;
+    const [nameplate, mailbox] = [this.#nameplate, this.#mailbox];
+    this.#mood = 'gone';
+    if (mood === 'gone') return;
+
+    const giveBack = (connection: MailboxConnection): Promise<void> => {
+      if (nameplate !== undefined) connection.command({ type: 'release', nameplate });
+      if (mailbox !== undefined) connection.command({ type: 'close', mailbox, mood });
+      return connection.settled(signal).finally(() => connection.close());
+    };
+    const afresh = async (): Promise<void> => {
+      signal.throwIfAborted();
+      await giveBack(await this.#dial(signal));
+    };
+    await (this.#connection?.isOpen ? giveBack(this.#connection).catch(afresh) : afresh());
   }
 
   async #withdraw(): Promise<void> {
@@ -92,6 +103,7 @@ export class MailboxPremises implements Premises {
 
   async #open(outer: AbortSignal): Promise<MailboxConnection> {
     const connection = (this.#connection = await this.#dial(outer));
+    if (this.#mood === 'gone') throw new NtError('aborted', 'The room is closed.');
     await promptly(this.#context, outer, async (signal) => {
       this.#mailbox ??= await this.#claim(connection, signal);
       connection.command({ type: 'open', mailbox: this.#mailbox });
@@ -118,16 +130,15 @@ export class MailboxPremises implements Premises {
       serverName: name,
       crowded: unknownCode,
       motd: (text) => this.#showMotd(text),
-      company: () => {
-        this.#mood = 'happy';
-        // Released at once, the nameplate cannot lead a third side into this mailbox.
-        this.#release(connection);
-      },
+      company: () => this.#met(connection),
     });
     return connection;
   }
 
-  #release(connection: MailboxConnection): void {
+  #met(connection: MailboxConnection): void {
+    if (this.#mood !== 'lonely') return;
+    this.#mood = 'happy';
+    // Released at once, the nameplate cannot lead a third side into this mailbox.
     if (this.#nameplate !== undefined) connection.command({ type: 'release', nameplate: this.#nameplate });
     this.#nameplate = undefined;
   }

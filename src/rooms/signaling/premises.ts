@@ -13,6 +13,8 @@ import type { Routes, Ticket } from './routes.js';
 const PLAIN_ROOM_FULL = 'error: room full';
 const CLOSE_POLICY = 1008;
 const CLOSE_RESTARTING = 1012;
+/** About half a second of tries, since the last user of a chosen code may be just leaving. */
+const MOST_REFUSALS = 4;
 /** After a stranger's frame, an nt peer has this long to show that it is the one in the room. */
 const STRANGER_GRACE_MS = 1500;
 const STRANGER_HINT = 'Both sides must use nt. It cannot talk to a noisytransfer client.';
@@ -40,6 +42,8 @@ class SignalingPremises implements Premises {
   readonly #sightings = new Set<Sighting>();
   readonly #awaitsRedeeming: boolean;
   #sockets = 0;
+  /** How many sockets in a row, from the first, were refused. */
+  #refusals = 0;
 
   constructor({ id, role, by }: Entry, routes: Routes, context: Context) {
     this.#routes = routes;
@@ -68,8 +72,7 @@ class SignalingPremises implements Premises {
 
   overheard(text: string, room: PeerRoom): void {
     const { serverName, patienceMs, reporter } = this.#context;
-    // On a later socket, the one who fills the room may be our own dead socket.
-    if (text === PLAIN_ROOM_FULL && this.#sockets === 1) return room.refuse();
+    if (text === PLAIN_ROOM_FULL) return this.#refused(room);
 
     const frame = decodeJson(Foreign, text);
     if (!frame || frame.nt !== undefined) return;
@@ -93,15 +96,20 @@ class SignalingPremises implements Premises {
       const message =
         'The server is restarting. If the receiver is told that the code is unknown, send again.';
       reporter.emit({ event: 'warning', message });
-    } else if (code === CLOSE_POLICY && this.#sockets === 1) {
+    } else if (code === CLOSE_POLICY) {
       const other = new NtError('signaling', `The server at ${serverName} turns us away: ${quote(reason)}`);
-      room.refuse(/busy|full/.test(reason) ? undefined : other);
+      this.#refused(room, /busy|full/.test(reason) ? undefined : other);
     }
   }
 
   vacate(): Promise<void> {
     this.#offerings.close();
     return Promise.resolve();
+  }
+
+  /** Once we have been seated, whoever holds the seat may be our own dead socket, so that never ends the room. */
+  #refused(room: PeerRoom, error?: NtError): void {
+    if (this.#refusals === this.#sockets - 1 && ++this.#refusals >= MOST_REFUSALS) room.refuse(error);
   }
 
   #isFirst(sighting: Sighting): boolean {

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Server } from '../../../../signaling/index.js';
 import { systemClock } from '../../../base/clock.js';
 import { messageOf, NtError } from '../../../base/errors.js';
@@ -97,7 +98,7 @@ export class LanHost {
     const { createServer } = await import('../../../../signaling/index.js');
     const lanAddress = this.#subnets()[0]?.address ?? '127.0.0.1';
     const host = this.#only ? lanAddress : undefined;
-    const page = existsSync(pageFolder()) ? pageFolder() : undefined;
+    const page = existsSync(join(pageFolder(), 'index.html')) ? pageFolder() : undefined;
     const relay = { volume: 0 };
     const { port } = (this.#server = await createServer({
       host,
