@@ -1,0 +1,20 @@
+import { describe, onTestFinished } from 'vitest';
+import { MemoryStore } from '../../signaling/memory-store.js';
+import { startServer } from './clients.js';
+import { relayContract } from './relay-contract.js';
+import { roomContract } from './room-contract.js';
+import { storeContract } from './store-contract.js';
+
+async function start(options) {
+  const { url } = await startServer(options);
+  return [url, url];
+}
+
+describe('the memory store', () =>
+  storeContract(() => {
+    const store = new MemoryStore();
+    onTestFinished(() => store.close());
+    return [store, store];
+  }));
+describe('rooms and codes in one process', () => roomContract(start));
+describe('the relay in one process', () => relayContract(start));
