@@ -9,9 +9,9 @@ import { Sealer, type Secrets } from '../tunnel/keys.js';
 export const MOST_ADDRESSES = 16;
 export const MOST_LINKS = 8;
 
-const whole = (least: number, most: number) =>
+const whole = (least: number, most: number): v.GenericSchema<number> =>
   v.pipe(v.number(), v.integer(), v.minValue(least), v.maxValue(most));
-const text = (most: number) => v.pipe(v.string(), v.maxLength(most));
+const text = (most: number): v.GenericSchema<string> => v.pipe(v.string(), v.maxLength(most));
 const Serial = whole(0, 2 ** 31);
 const AddressSchema = v.object({ host: text(45), port: whole(1, 65535) });
 

@@ -56,7 +56,6 @@ export class Lane {
   #beatAt: number;
   #heardAt: number;
   #stirredAt: number;
-  /** Frames take effect in the order of arrival, although records open asynchronously. */
   #turn: Promise<void> = Promise.resolve();
 
   /** An `accepted` link may lead to a stranger, and is told nothing before it has shown a hello. */
@@ -85,7 +84,7 @@ export class Lane {
     this.link.listen({
       frame: (bytes) => this.#receive(bytes),
       trickle: () => (this.#stirredAt = this.#host.clock.now()),
-      closed: (reason) => (this.#turn = this.#turn.then(() => this.close(reason))),
+      closed: (reason) => this.#inTurn(() => this.close(reason)),
     });
   }
 
@@ -133,6 +132,11 @@ export class Lane {
     return this.#host.clock.now() - this.#beatAt >= HEARTBEAT_MS;
   }
 
+  /** Frames take effect in the order of arrival, although records open asynchronously. */
+  #inTurn(step: () => void | Promise<void>): void {
+    this.#turn = this.#turn.then(step);
+  }
+
   #receive(bytes: Uint8Array): void {
     const state = this.#state;
     const frame = parseFrame(bytes);
@@ -147,8 +151,7 @@ export class Lane {
         return this.isUp ? this.#takeRecord(frame) : undefined;
       case 'farewell': {
         const heard = this.#host.farewell(frame.sealed);
-        this.#turn = this.#turn.then(() => heard);
-        return;
+        return this.#inTurn(() => heard);
       }
       case 'hello':
       case 'unknown':
@@ -183,7 +186,7 @@ export class Lane {
     for (const { bytes, sentAt } of landed) this.window.landed(bytes, now - sentAt);
     const numbers = landed.map(({ number }) => number);
     this.#host.status(status, numbers);
-    this.#turn = this.#turn.then(() => {
+    this.#inTurn(() => {
       this.#echo = Math.max(this.#echo, status.serial);
       // A background tab's timers may be held for a minute, so the peer's heartbeat also drives ours.
       if (this.#beatIsDue) this.sendStatus();
@@ -193,7 +196,7 @@ export class Lane {
   #takeRecord({ serial, number, sealed }: Frame & { type: 'record' }): void {
     const large = sealed.length >= PADDED_BYTES;
     const opening = this.#host.record(number, sealed);
-    this.#turn = this.#turn.then(async () => {
+    this.#inTurn(async () => {
       const verdict = await opening;
       if (verdict === 'forged') return this.close('forged record');
       if (large) this.#stirredAt = this.#host.clock.now();
