@@ -1,6 +1,6 @@
 import { Argument, Command } from 'commander';
-import { addRecvFlags, addSendFlags } from './flags.js';
-import type { NetworkFlags, RecvFlags, SendFlags } from './flags.js';
+import { addNetworkFlags, addOutputFlags, addRecvFlags, addSendFlags } from './flags.js';
+import type { NetworkFlags, OutputFlags, RecvFlags, SendFlags } from './flags.js';
 
 // Each action loads its own code, so that a transfer pays for no other command.
 
@@ -86,6 +86,13 @@ export function configCommand(): Command {
     .description('print where the file is')
     .action(async () => (await actions()).printConfigPath());
   return config;
+}
+
+export function doctorCommand(): Command {
+  return addOutputFlags(addNetworkFlags(new Command('doctor')))
+    .summary('check what will work from this network')
+    .description('Checks the server, STUN, the kind of NAT, the relay and the WebRTC engines.')
+    .action(async (flags: NetworkFlags & OutputFlags) => (await import('./doctor.js')).runDoctor(flags));
 }
 
 export function webExportCommand(): Command {

@@ -26,6 +26,7 @@ export async function buildProgram({ withServer = true } = {}): Promise<Command>
   if (withServer) program.addCommand((await import('./serve.js')).serveCommand());
   program
     .addCommand(commands.configCommand())
+    .addCommand(commands.doctorCommand())
     .addCommand(commands.webExportCommand())
     .addCommand(commands.completionCommand());
   throwInsteadOfExiting(program);

@@ -1,0 +1,32 @@
+import { printable } from '../base/printable.js';
+import { diagnose, type Finding } from '../node/doctor/index.js';
+import { writeEvent } from './display/json.js';
+import { paint } from './display/paint.js';
+import { FAILURES } from './failure.js';
+import type { NetworkFlags, OutputFlags } from './flags.js';
+import { withDisplay } from './session.js';
+import { loadSettings } from './settings.js';
+
+const MARKS = { ok: ['green', 'ok  '], warning: ['yellow', 'warn'], failed: ['red', 'FAIL'] } as const;
+
+/** Prints each finding as it comes, and exits as a transfer from here would. */
+export function runDoctor(flags: NetworkFlags & OutputFlags): Promise<void> {
+  return withDisplay(flags, { sharesScreen: true }, async (display, signal) => {
+    const onLog = (message: string): void => display.log(message);
+    for await (const finding of diagnose({ ...(await loadSettings(flags)), onLog }, signal)) {
+      if (flags.json) writeEvent({ event: 'finding', ...finding });
+      else console.log(describe(finding));
+      if (finding.status !== 'failed') continue;
+      if (finding.topic === 'server' || finding.topic === 'lan') process.exitCode = FAILURES.signaling.status;
+      if (finding.topic === 'summary') process.exitCode ??= FAILURES['no-link'].status;
+    }
+  });
+}
+
+function describe({ topic, status, message, hint }: Finding): string {
+  const advice = (indent: string): string =>
+    hint === undefined ? '' : `\n${indent}${paint('dim', printable(hint), process.stdout)}`;
+  if (topic === 'summary') return `\n${paint('bold', printable(message), process.stdout)}${advice('')}`;
+  const [style, mark] = MARKS[status];
+  return `${paint(style, mark, process.stdout)}  ${printable(message)}${advice('      ')}`;
+}
