@@ -60,6 +60,7 @@ export class Session {
       throw toNtError(thrown);
     } finally {
       forget?.();
+      this.#life.abort();
     }
   }
 
@@ -109,7 +110,9 @@ export class Session {
   }
 
   async #shakeHands(room: Room, { secret }: Code, prepared: Prepared): Promise<Keys> {
-    await this.waitForPeer((signal) => room.met(signal));
+    // Begun before the peer is there, so that its arithmetic and first message do not wait.
+    const shaking = handshake(room, prepared, { secret, roomId: room.id }, this.signal);
+    await this.waitForPeer<unknown>((signal) => Promise.race([room.met(signal), shaking]));
     const ms = Math.min(this.#timeoutMs, HANDSHAKE_WITHIN_MS);
     const late = (): NtError =>
       new NtError(
@@ -119,9 +122,7 @@ export class Session {
           hint: 'The code is spent. Send again to get a new code.',
         },
       );
-    const keys = await within({ clock: this.#platform.clock, ms, late }, this.signal, (signal) =>
-      handshake(room, prepared, { secret, roomId: room.id }, signal),
-    );
+    const keys = await within({ clock: this.#platform.clock, ms, late }, this.signal, () => shaking);
     this.reporter.log(`handshake done: version ${keys.version}`);
     return keys;
   }
