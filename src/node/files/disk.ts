@@ -1,0 +1,160 @@
+// File system calls that are cheap in bulk and still leave the event loop alive.
+//
+// A direct call costs a tenth of a trip through the thread pool, which decides the speed for small files.
+// So calls are direct, in short slices of time, unless they move many bytes or the disk has been slow.
+import { isUtf8 } from 'node:buffer';
+import fs from 'node:fs';
+import { sep } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { getSystemErrorMap, promisify } from 'node:util';
+import { messageOf, NtError } from '../../base/errors.js';
+
+/** A path is bytes when it is not UTF-8. */
+export type LocalPath = string | Buffer;
+
+const SLICE_MS = 8;
+/** One call that takes this long sends all calls to the pool for a while. */
+const SLOW_CALL_MS = 50;
+const POOLED_FOR_MS = 2000;
+/** From this size, the pool's copying overlaps with encryption and repays the trip. */
+const BULK_BYTES = 128 * 1024;
+
+// There is one event loop, however many transfers share it.
+let sliceEnd = 0;
+let pooledUntil = 0;
+
+async function call<T>(direct: () => T, pooled: () => Promise<T>, bytes = 0): Promise<T> {
+  let start = performance.now();
+  if (bytes >= BULK_BYTES || start < pooledUntil) return pooled();
+  if (start > sliceEnd) {
+    await setImmediate();
+    start = performance.now();
+    sliceEnd = start + SLICE_MS;
+  }
+  const result = direct();
+  const end = performance.now();
+  if (end - start > SLOW_CALL_MS) pooledUntil = end + POOLED_FOR_MS;
+  return result;
+}
+
+function either<A extends unknown[], T>(
+  direct: (...args: A) => T,
+  pooled: (...args: NoInfer<A>) => Promise<NoInfer<T>>,
+) {
+  return (...args: A): Promise<T> =>
+    call(
+      () => direct(...args),
+      () => pooled(...args),
+    );
+}
+
+/** As a string, since Node takes a negative number to mean now. Half a microsecond offsets its truncation. */
+function seconds(ms: number): string {
+  return String((ms + Math.sign(ms) * 0.0005) / 1000);
+}
+
+const { promises } = fs;
+const pooledRead = promisify(fs.read);
+const pooledWrite = promisify(fs.write);
+const futimes = either(fs.futimesSync, promisify(fs.futimes));
+const lutimes = either(fs.lutimesSync, promises.lutimes);
+
+export const disk = {
+  open: either(fs.openSync, promisify(fs.open)),
+  close: either(fs.closeSync, promisify(fs.close)),
+  access: either(fs.accessSync, promises.access),
+  chmod: either(fs.chmodSync, promises.chmod),
+  fchmod: either(fs.fchmodSync, promisify(fs.fchmod)),
+  link: either(fs.linkSync, promises.link),
+  rename: either(fs.renameSync, promises.rename),
+  rmdir: either(fs.rmdirSync, promises.rmdir),
+  symlink: either(fs.symlinkSync, promises.symlink),
+  unlink: either(fs.unlinkSync, promises.unlink),
+  fsync: promisify(fs.fsync),
+  mkdir: either((path: string, mode: number) => fs.mkdirSync(path, mode), promises.mkdir),
+  stat: either((path: LocalPath) => fs.statSync(path), promises.stat),
+  lstat: either((path: LocalPath) => fs.lstatSync(path), promises.lstat),
+  readlink: either(
+    (path: LocalPath) => fs.readlinkSync(path, 'buffer'),
+    (path) => promises.readlink(path, 'buffer'),
+  ),
+
+  /** What is at the path, without following a link, or `undefined` if nothing is. */
+  find: either(
+    (path: LocalPath) => fs.lstatSync(path, { throwIfNoEntry: false }),
+    (path) => promises.lstat(path).catch(unless('ENOENT', 'ENOTDIR')),
+  ),
+
+  setTime(target: number | string, mtime: number): Promise<void> {
+    const times = [seconds(Date.now()), seconds(mtime)] as const;
+    return typeof target === 'number' ? futimes(target, ...times) : lutimes(target, ...times);
+  },
+
+  read(fd: number, into: Uint8Array, position: number): Promise<number> {
+    return call(
+      () => fs.readSync(fd, into, 0, into.length, position),
+      async () => (await pooledRead(fd, into, 0, into.length, position)).bytesRead,
+      into.length,
+    );
+  },
+
+  async write(fd: number, bytes: Uint8Array, position: number): Promise<void> {
+    for (let at = 0; at < bytes.length;) {
+      const args = [fd, bytes, at, bytes.length - at, position + at] as const;
+      at += await call(
+        () => fs.writeSync(...args),
+        async () => (await pooledWrite(...args)).bytesWritten,
+        bytes.length,
+      );
+    }
+  },
+
+  /** The names in a folder, whose own size says whether listing it is a long job. */
+  async list(path: LocalPath, { size }: fs.Stats): Promise<LocalPath[]> {
+    const names = await call(
+      () => fs.readdirSync(path),
+      () => promises.readdir(path),
+      size,
+    );
+    if (!names.some((name) => name.includes('\ufffd'))) return names;
+    return (await promises.readdir(path, 'buffer')).map((raw) => (isUtf8(raw) ? raw.toString() : raw));
+  },
+};
+
+export function inside(folder: string, name: string): string;
+export function inside(folder: LocalPath, name: LocalPath): LocalPath;
+export function inside(folder: LocalPath, name: LocalPath): LocalPath {
+  if (typeof folder === 'string' && typeof name === 'string') return `${folder}${sep}${name}`;
+  return Buffer.concat([folder, sep, name].map((piece) => Buffer.from(piece)));
+}
+
+export function hasCode(thrown: unknown, ...codes: string[]): boolean {
+  return thrown instanceof Error && 'code' in thrown && codes.includes(String(thrown.code));
+}
+
+/** A rejection handler that gives `undefined` for these system errors, and throws any other. */
+export function unless(...codes: string[]): (thrown: unknown) => undefined {
+  return (thrown) => {
+    if (!hasCode(thrown, ...codes)) throw thrown;
+  };
+}
+
+/** The system's reason, without the local path that Node adds: the peer is shown this too. */
+export function reasonOf(thrown: unknown): string {
+  const known = thrown instanceof Error && 'errno' in thrown && getSystemErrorMap().get(Number(thrown.errno));
+  return known ? `${known[1]} (${known[0]})` : messageOf(thrown);
+}
+
+/** `action` completes "Cannot ...". */
+export function diskError(action: string, cause: unknown): NtError {
+  return cause instanceof NtError
+    ? cause
+    : new NtError('disk', `Cannot ${action}: ${reasonOf(cause)}.`, { cause });
+}
+
+/** A rejection handler that throws `diskError`. */
+export function cannot(action: string): (cause: unknown) => never {
+  return (cause) => {
+    throw diskError(action, cause);
+  };
+}

@@ -1,0 +1,3 @@
+export { nodeCodec } from './codec.js';
+export { openSink } from './open-sink.js';
+export { openSource } from './open-source.js';
