@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { describe, expect, test } from 'vitest';
 import { createServer } from '../../signaling/index.js';
+import { certificate } from './certificate.js';
 import {
   ask,
   eventually,
@@ -109,6 +110,22 @@ test('closing tells everyone to rejoin, waits for nobody, and frees the ports', 
   const { url } = await startServer({ port: server.port });
   const [again] = [await join(url, a.query), await join(url, b.query)];
   expect(await again.next()).toBe(ROOM_FULL);
+});
+
+test('over TLS too, connections are counted, a stalled handshake is cut, and closing is graceful', async () => {
+  const tls = certificate();
+  const server = await startServer({ tls, limits: { socketsPerAddress: 2, handshakeSeconds: 1.5 } });
+  const stalled = await rawConnection(server.port);
+  const peer = await join(server.url, undefined, { ca: tls.cert });
+  await stalled.closed;
+  for (let turn = 0; turn < 6; turn++)
+    await eventually(async () => {
+      const visitor = await join(server.url, undefined, { ca: tls.cert });
+      visitor.ws.close();
+      await visitor.closed;
+    });
+  await server.close();
+  expect((await peer.closed).code).toBe(1012);
 });
 
 test('WebSocket compression is never agreed to', async () => {
