@@ -14,7 +14,7 @@ export async function buildPage(outDir) {
   await Promise.all([
     build({
       ...shared,
-      entryPoints: ['index.html', 'icon.svg', 'page.css'].map(source),
+      entryPoints: ['index.html', 'icon.svg', 'page.css', 'page.ts'].map(source),
       loader: { '.html': 'copy', '.svg': 'copy' },
       format: 'esm',
       splitting: true,

@@ -1,14 +1,8 @@
-/** What the page and the download worker say to each other. */
+// What the page and the download worker say to each other.
+import type { Download } from './saving.js';
 
-/** Posted to the worker itself, which keeps it running. A `Download` comes with the port for its bytes. */
-export type ToWorker = Download | 'stay';
-
-export interface Download {
-  /** The address that the page is about to open. */
-  url: string;
-  name: string;
-  size: number | null;
-}
+/** Posted to the worker itself, which keeps it running. A download comes with the port for its bytes. */
+export type ToWorker = (Download & { url: string }) | 'stay';
 
 /** On the port, from the page. Bytes answer a `more`. */
 export type FromPage = Uint8Array | 'end' | 'fail';

@@ -1,0 +1,89 @@
+import { concatBytes } from '@noble/hashes/utils.js';
+import { makeZip } from 'client-zip';
+import type { Entry, Manifest, Writer } from '../../transfer/index.js';
+import { pastLimit } from '../../transfer/limits.js';
+import { fitsBytes, numbered, UniqueNames } from '../../transfer/names.js';
+
+/** Headers and small files are joined into writes of about this size, since each write crosses processes. */
+const BATCH_BYTES = 256 * 1024;
+const MAX_PATH_BYTES = 65_534;
+/** A zip can hold the years from 1980 to 2107, in local time. */
+const [EARLIEST, LATEST] = [new Date(1980, 0, 1).getTime(), new Date(2107, 11, 31).getTime()];
+const UMASK = 0o022;
+
+/** Each entry but the links, with a path that no unzip on Windows can read as deeper or as a drive's. */
+function* placed(manifest: Manifest): Generator<[Entry, string]> {
+  const folders = [{ prefix: '', names: new UniqueNames() }];
+  for (const entry of manifest) {
+    const parent = folders[entry.depth];
+    if (!parent || entry.kind === 'link') continue;
+    const plain = entry.name.replaceAll('\\', '_');
+    const name = entry.depth === 0 ? plain.replace(/^([a-z]):/i, '$1_') : plain;
+    const path =
+      parent.prefix + parent.names.take((number) => numbered(name, number, entry.kind === 'folder'));
+    if (!fitsBytes(path, MAX_PATH_BYTES)) throw pastLimit('A path in the zip', MAX_PATH_BYTES, 'bytes');
+    folders[entry.depth + 1] = { prefix: `${path}/`, names: new UniqueNames() };
+    yield [entry, path];
+  }
+}
+
+function zipOf(
+  manifest: Manifest,
+  contents: ReadableStreamDefaultReader<Uint8Array>,
+): ReadableStream<Uint8Array> {
+  let chunk: Uint8Array = new Uint8Array();
+  async function* take(size: number): AsyncGenerator<Uint8Array<ArrayBuffer>> {
+    for (let left = size; left > 0;) {
+      if (chunk.length === 0) {
+        const next = await contents.read();
+        if (next.done) throw new RangeError('There are fewer bytes than the manifest lists.');
+        chunk = next.value;
+      }
+      const piece = chunk.subarray(0, left);
+      chunk = chunk.subarray(piece.length);
+      left -= piece.length;
+      yield piece as Uint8Array<ArrayBuffer>;
+    }
+  }
+  function* members(): Generator<Member> {
+    for (const [{ kind, size, mode, mtime }, name] of placed(manifest)) {
+      const lastModified = Math.min(Math.max(mtime ?? Date.now(), EARLIEST), LATEST);
+      const member = { name, lastModified, mode: mode & ~UMASK };
+      yield kind === 'file' ? { ...member, input: take(size) } : member;
+    }
+  }
+  return makeZip(members());
+}
+
+type Member = Parameters<typeof makeZip>[0] extends Iterable<infer T> | AsyncIterable<infer T> ? T : never;
+
+async function drain(zip: ReadableStream<Uint8Array>, out: Writer): Promise<void> {
+  const reader = zip.getReader();
+  for (let position = 0, ended = false; !ended;) {
+    const batch: Uint8Array[] = [];
+    for (let size = 0; size < BATCH_BYTES && !ended;) {
+      const next = await reader.read();
+      ended = next.done;
+      if (next.value) batch.push(next.value);
+      size += next.value?.length ?? 0;
+    }
+    const bytes = concatBytes(...batch);
+    if (bytes.length > 0) await out.write(bytes, position);
+    position += bytes.length;
+  }
+}
+
+/** Writes the offer to `out` as one uncompressed zip, while it arrives. */
+export function zipWriter(manifest: Manifest, out: Writer): Writer {
+  const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
+  const [contents, input] = [readable.getReader(), writable.getWriter()];
+  const drained = drain(zipOf(manifest, contents), out);
+  drained.catch((error: unknown) => contents.cancel(error));
+  return {
+    write: (bytes) => input.write(bytes),
+    async finish() {
+      await drained;
+      return out.finish();
+    },
+  };
+}

@@ -1,0 +1,108 @@
+import { toNtError } from '../base/errors.js';
+import type { Offer, Outcome, SendOptions, TransferEvent } from '../browser.js';
+import { askDigits } from './screens/digits.js';
+import { showFailure, type Delivery } from './screens/ending.js';
+import { showProgress, type Status } from './screens/progress.js';
+import { showWaiting } from './screens/waiting.js';
+import { server } from './server.js';
+import { stayOpen } from './stay-open.js';
+
+/** What a transfer needs of the page around it. */
+export interface Setting {
+  token: string | undefined;
+  /** Shows the screen that the transfer started from. */
+  back: () => void;
+}
+
+const NOTHING: Offer = { kind: 'files', names: [], files: 0, folders: 0, bytes: 0 };
+
+/** One transfer, sent or received: what it has reported so far, and the screens that show it. */
+export class Run {
+  static #active = false;
+
+  sas: string | undefined;
+  #offer = NOTHING;
+  readonly #warnings: string[] = [];
+  readonly #status: Status = { bytes: 0, path: undefined };
+  readonly #scope = new AbortController();
+  readonly #setting: Setting;
+
+  constructor(setting: Setting) {
+    this.#setting = setting;
+  }
+
+  static get active(): boolean {
+    return Run.#active;
+  }
+
+  readonly cancel = (): void => this.#scope.abort();
+
+  /** Runs `transfer`, which ends by showing its result, and shows a failure in its place. */
+  async perform(transfer: () => Promise<void>): Promise<void> {
+    Run.#active = true;
+    stayOpen(this.#scope.signal);
+    try {
+      await transfer();
+    } catch (error) {
+      if (this.#scope.signal.aborted) this.#setting.back();
+      else showFailure(toNtError(error), this.#setting.back);
+    } finally {
+      Run.#active = false;
+      this.#scope.abort();
+    }
+  }
+
+  options(pq: boolean, onEvent?: (event: TransferEvent) => void): SendOptions {
+    return {
+      server,
+      token: this.#setting.token,
+      signal: this.#scope.signal,
+      confirmSas: pq ? (sas) => this.#confirm(sas) : undefined,
+      onEvent: (event) => {
+        this.#note(event);
+        onEvent?.(event);
+      },
+    };
+  }
+
+  showWaiting(title: string): void {
+    showWaiting(title, this.sas, this.cancel);
+  }
+
+  showProgress(title: string): void {
+    showProgress({ title, offer: this.#offer, sas: this.sas }, this.#status, this.cancel);
+  }
+
+  delivery(outcome: Outcome): Delivery {
+    return { offer: this.#offer, outcome, warnings: this.#warnings };
+  }
+
+  async #confirm(sas: string): Promise<boolean> {
+    const same = await askDigits(sas);
+    if (same) this.showWaiting('Waiting for the other side');
+    return same;
+  }
+
+  #note(event: TransferEvent): void {
+    switch (event.event) {
+      case 'sas':
+        this.sas = event.sas;
+        break;
+      case 'offer':
+        this.#offer = event;
+        break;
+      case 'path':
+        this.#status.path = event.path;
+        break;
+      case 'progress':
+        this.#status.bytes = event.bytes;
+        break;
+      case 'warning':
+        if (event.reconnecting) this.#status.path = undefined;
+        else this.#warnings.push(event.message);
+        break;
+      case 'code':
+      case 'done':
+    }
+  }
+}

@@ -1,0 +1,91 @@
+import type { Input } from '../../browser.js';
+import { button, el, form } from '../dom.js';
+import { itemsOf, openPicker } from '../picking.js';
+import { show } from '../stage.js';
+import { actions, aside, lead, submit } from './parts.js';
+
+export interface Choosing {
+  /** Called with what to send, which takes a while to list when it is a large folder. */
+  chosen(input: Input | Promise<Input>, pq: boolean): void;
+  back(): void;
+}
+
+/** One element for every screen, so that it keeps its setting. */
+const pq = el('input', { type: 'checkbox', role: 'switch' });
+const pqSwitch = el(
+  'label',
+  { class: 'switch' },
+  pq,
+  el(
+    'span',
+    {},
+    'Post-quantum encryption',
+    el(
+      'span',
+      { class: 'aside' },
+      'Keeps a recording safe from future computers. You both compare six digits.',
+    ),
+  ),
+);
+
+function acceptDrops(dropped: (transfer: DataTransfer) => void, signal: AbortSignal): void {
+  const highlight = (on: boolean): void => void document.body.classList.toggle('dragging', on);
+  const take = (event: Event, transfer: DataTransfer | null): void => {
+    event.preventDefault();
+    highlight(false);
+    if (transfer) dropped(transfer);
+  };
+  const hover = (event: DragEvent): void => {
+    event.preventDefault();
+    highlight(true);
+  };
+  addEventListener('dragover', hover, { signal });
+  addEventListener('dragleave', () => highlight(false), { signal });
+  addEventListener('drop', (event) => take(event, event.dataTransfer), { signal });
+  addEventListener('paste', (event) => take(event, event.clipboardData), { signal });
+}
+
+function showCompose(choosing: Choosing, draft = ''): void {
+  const text = el('textarea', { class: 'field', rows: '7', required: '', 'aria-labelledby': 'title' }, draft);
+  // Some browsers check spelling on their maker's servers, and this may be a password.
+  text.spellcheck = false;
+  show(
+    'Send some text',
+    form(
+      () => choosing.chosen({ text: text.value }, pq.checked),
+      text,
+      pqSwitch,
+      actions(
+        submit('Get a code'),
+        button('Back', () => choosing.back()),
+      ),
+    ),
+  );
+}
+
+export function showChoose(choosing: Choosing): void {
+  const pick = (kind: 'files' | 'folder'): void =>
+    openPicker(kind, (items) => choosing.chosen(items, pq.checked));
+  const leaving = show(
+    'Send it with a short code',
+    lead('Straight from this device to theirs. Only the person with the code can read it.'),
+    el(
+      'div',
+      { class: 'card drop' },
+      button('Choose files', () => pick('files'), 'primary'),
+      aside('or drop or paste them here'),
+      el(
+        'div',
+        {},
+        button('Send a folder', () => pick('folder'), 'quiet'),
+        button('Send text', () => showCompose(choosing), 'quiet'),
+      ),
+    ),
+    pqSwitch,
+  );
+  acceptDrops((transfer) => {
+    const text = transfer.getData('text/plain');
+    if (transfer.types.includes('Files')) choosing.chosen(itemsOf(transfer), pq.checked);
+    else if (text) showCompose(choosing, text);
+  }, leaving);
+}

@@ -1,0 +1,81 @@
+import { printable } from '../../base/printable.js';
+import type { NtError, Offer, Outcome } from '../../browser.js';
+import { ADVICE } from '../advice.js';
+import { button, el, type Child } from '../dom.js';
+import { formatContents } from '../figures.js';
+import { show } from '../stage.js';
+import { actions, aside, copyButton, lead, nameList, wire } from './parts.js';
+import { PATH_NAMES } from './progress.js';
+
+export interface Delivery {
+  offer: Offer;
+  outcome: Outcome;
+  warnings: string[];
+}
+
+function receipt({ offer, outcome, warnings }: Delivery): Child[] {
+  const notes = el('ul', { class: 'notice warnings' });
+  for (const warning of warnings) notes.append(el('li', {}, printable(warning)));
+  return [
+    el(
+      'div',
+      { class: 'card gauge' },
+      offer.names.length > 0 && nameList(offer.names),
+      wire('whole'),
+      el(
+        'p',
+        { class: 'figures aside' },
+        el('span', {}, PATH_NAMES[outcome.path]),
+        el('span', {}, formatContents({ ...offer, bytes: outcome.bytes })),
+      ),
+    ),
+    warnings.length > 0 && notes,
+  ];
+}
+
+export function showSent(delivery: Delivery, again: () => void): void {
+  show(
+    'Delivered',
+    lead('The other side has confirmed that everything arrived.'),
+    ...receipt(delivery),
+    actions(button('Send something else', again, 'primary')),
+  );
+}
+
+export function showSaved(
+  delivery: Delivery,
+  saved: { where: string; repeat?: () => void },
+  done: () => void,
+): void {
+  show(
+    'Received',
+    lead(printable(saved.where)),
+    ...receipt(delivery),
+    actions(button('Done', done, 'primary'), saved.repeat && button('Save again', saved.repeat)),
+  );
+}
+
+export function showText(text: string, done: () => void): void {
+  const visible = text.replace(/[^\t\r\n]+/g, printable);
+  const message = el(
+    'div',
+    { class: 'card message', tabindex: '0', role: 'region', 'aria-label': 'The text' },
+    visible,
+  );
+  show(
+    'Text received',
+    message,
+    aside('It is not saved anywhere. Copy it before you leave.'),
+    actions(copyButton('Copy text', text, message), button('Done', done)),
+  );
+}
+
+export function showFailure(error: NtError, again: () => void): void {
+  const [title, advice] = ADVICE[error.code];
+  show(
+    title,
+    lead(advice),
+    el('div', { class: 'card gauge' }, wire('broken'), aside(printable(error.message))),
+    actions(button('Start again', again, 'primary')),
+  );
+}

@@ -1,0 +1,68 @@
+import type { Offer, Path } from '../../browser.js';
+import { button, el } from '../dom.js';
+import { formatBytes, formatDuration, RateMeter } from '../figures.js';
+import { announce, show } from '../stage.js';
+import { actions, aside, nameList, sasLine } from './parts.js';
+
+export interface Status {
+  bytes: number;
+  /** Absent until there is a link, and while every link is lost. */
+  path: Path | undefined;
+}
+
+export const PATH_NAMES: Record<Path, string> = {
+  webrtc: 'Direct, over WebRTC',
+  tcp: 'Direct, over TCP',
+  relay: 'Through the relay, still encrypted',
+};
+
+const REDRAW_MS = 250;
+const RECONNECTING = 'Connection lost. Reconnecting…';
+
+/** Draws `status`, which the caller goes on changing, until another screen is shown. */
+export function showProgress(
+  { title, offer, sas }: { title: string; offer: Offer; sas: string | undefined },
+  status: Readonly<Status>,
+  cancel: () => void,
+): void {
+  const bar = el('div', { role: 'progressbar', 'aria-labelledby': 'title' });
+  const wire = el('div', { class: 'wire' }, bar);
+  const [share, amount, pace, route] = [el('strong'), el('span'), el('span'), el('span')];
+  const leaving = show(
+    title,
+    el(
+      'div',
+      { class: 'card gauge' },
+      offer.names.length > 0 && nameList(offer.names),
+      el('p', { class: 'figures' }, share, amount),
+      wire,
+      el('p', { class: 'figures aside' }, route, pace),
+    ),
+    el('div', {}, aside('Keep this page open until it is done.'), sas && sasLine(sas)),
+    actions(button('Cancel', cancel)),
+  );
+
+  const meter = new RateMeter();
+  const draw = (): void => {
+    const { bytes, path } = status;
+    const total = offer.bytes;
+    share.textContent = total ? `${Math.floor((100 * bytes) / total)}%` : formatBytes(bytes);
+    document.title = `${share.textContent} · ${title} · nt`;
+    if (total) {
+      amount.textContent = `${formatBytes(bytes)} of ${formatBytes(total)}`;
+      bar.setAttribute('aria-valuenow', String(Math.floor((100 * bytes) / total)));
+      bar.style.setProperty('--done', `${(100 * bytes) / total}%`);
+    }
+    wire.classList.toggle('seeking', !path || !total);
+
+    const rate = meter.measure(bytes, performance.now());
+    const left = rate && total ? ` · ${formatDuration((total - bytes) / rate)} left` : '';
+    pace.textContent = rate && path ? `${formatBytes(rate)}/s${left}` : '';
+
+    const way = path ? PATH_NAMES[path] : RECONNECTING;
+    if (route.textContent !== way) announce((route.textContent = way));
+  };
+  draw();
+  const timer = setInterval(draw, REDRAW_MS);
+  leaving.addEventListener('abort', () => clearInterval(timer));
+}

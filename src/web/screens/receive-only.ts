@@ -1,0 +1,16 @@
+import { button, el } from '../dom.js';
+import { show } from '../stage.js';
+import { actions, card, lead } from './parts.js';
+
+export function showReceiveOnly(receive: () => void): void {
+  show(
+    'This page can only receive',
+    lead('It comes from the sender’s own computer, and is there for one transfer.'),
+    card(
+      'To send from a browser, run ',
+      el('code', {}, 'nt serve'),
+      ' on a computer and open the address it prints.',
+    ),
+    actions(button('Enter a code', receive, 'primary')),
+  );
+}

@@ -1,0 +1,23 @@
+import { button, el } from '../dom.js';
+import { show } from '../stage.js';
+import { actions, aside, copyButton, lead, wire } from './parts.js';
+
+export function showShare(share: { code: string; link: string; command: string }, cancel: () => void): void {
+  const qr = el('canvas', { class: 'qr', role: 'img', 'aria-label': 'QR code of the link' });
+  const link = el('p', { class: 'aside link' }, share.link);
+  import('../qr.js').then(({ drawQr }) => drawQr(qr, share.link)).catch(() => qr.replaceWith(el('span')));
+  show(
+    'Pass on this code',
+    lead('Say it, send the link, or let them scan it. It works once, while this page is open.'),
+    el(
+      'div',
+      { class: 'card share' },
+      el('p', { class: 'code', translate: 'no' }, share.code),
+      qr,
+      el('div', {}, link, actions(copyButton('Copy link', share.link, link))),
+    ),
+    aside('In a terminal: ', el('code', { class: 'link', translate: 'no' }, share.command)),
+    el('div', { class: 'gauge' }, wire('seeking'), aside('Waiting for the other side…')),
+    actions(button('Cancel', cancel)),
+  );
+}
