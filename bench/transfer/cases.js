@@ -1,0 +1,83 @@
+// What is measured, and what each figure should come to. A ratio is the yardstick's time over nt's.
+import { bareEngine, nt, plainCopy, william, wormhole } from './contenders.js';
+import { logText, randomFile, smallFiles } from './inputs.js';
+
+const MIB = 2 ** 20;
+const PEERS = [wormhole(), william];
+const [auto, webrtc] = [nt(), nt('--path webrtc', { both: ['--path', 'webrtc'] })];
+const pq = nt('--pq', { sender: ['--pq'], both: [], suffix: '-pq' });
+const relay = nt('--path relay', { both: ['--path', 'relay'] });
+
+/** `against` lists the yardsticks, of which the fastest counts. A row without `target` is only reported. */
+export const CASES = {
+  large: {
+    title: 'LAN, 1 GiB',
+    network: 'lan',
+    input: randomFile(1024 * MIB),
+    rows: [
+      { ours: auto, against: PEERS, target: 2 },
+      { ours: auto, against: [plainCopy] },
+      { ours: pq, against: [auto], target: 0.9 },
+    ],
+  },
+  many: {
+    title: 'LAN, 10,000 small files',
+    network: 'lan',
+    input: smallFiles(10_000),
+    rows: [{ ours: auto, against: PEERS, target: 1.2 }],
+  },
+  tiny: {
+    title: 'LAN, 6 bytes',
+    network: 'lan',
+    input: randomFile(6),
+    rows: [
+      { ours: auto, against: [PEERS[0]], target: 1 / 0.6 },
+      { ours: auto, against: [william] },
+    ],
+  },
+  far: {
+    title: '50 ms, 200 Mbit/s, 100 MiB',
+    network: 'wan 50 200 0',
+    input: randomFile(100 * MIB),
+    rows: [
+      { ours: auto, against: PEERS, target: 1 },
+      { ours: webrtc, against: PEERS, target: 0.9 },
+    ],
+  },
+  lossy: {
+    title: '50 ms, 200 Mbit/s, 0.1% loss, 64 MiB',
+    network: 'wan 50 200 0.1',
+    input: randomFile(64 * MIB),
+    rows: [
+      { ours: auto, against: PEERS, target: 3 },
+      { ours: webrtc, against: PEERS, target: 3 },
+    ],
+  },
+  logs: {
+    title: '50 ms, 200 Mbit/s, 200 MiB of logs',
+    network: 'wan 50 200 0',
+    input: logText(200 * MIB),
+    rows: [{ ours: auto, against: PEERS, target: 2.5 }],
+  },
+  webrtc: {
+    title: 'LAN, 1 GiB over WebRTC',
+    network: 'lan',
+    input: randomFile(1024 * MIB),
+    rows: [
+      { ours: webrtc, against: [bareEngine], target: 0.85 },
+      {
+        ours: nt('--path webrtc --pq', { sender: ['--pq'], both: ['--path', 'webrtc'], suffix: '-pq' }),
+        against: [webrtc],
+        target: 0.9,
+      },
+    ],
+  },
+  relay: {
+    title: 'LAN, 1 GiB through a relay',
+    network: 'lan',
+    input: randomFile(1024 * MIB),
+    rows: [{ ours: relay, against: [wormhole('--no-listen')], target: 1 }],
+  },
+};
+
+export const MEMORY_TARGET_BYTES = 150e6;

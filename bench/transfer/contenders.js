@@ -1,0 +1,58 @@
+// The programs that race. Each gives the two commands that move `source` into the receiver's working folder.
+// `turn` is different in every race, and makes a code or a port that has not been used.
+import { basename } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { NT } from '../../test/support/nt.js';
+
+export const PORTS = { nt: 1234, mailbox: 4000, transit: 4001 };
+const MAILBOX = ['--relay-url', `ws://server.test:${PORTS.mailbox}/v1`];
+const SENDER_ADDRESS = '198.51.100.11';
+
+export function nt(variant = '', { sender = [], both = [], suffix = '' } = {}) {
+  const flags = ['--server', `server.test:${PORTS.nt}`, '--yes', ...both];
+  return {
+    name: `nt ${variant}`.trim(),
+    isOurs: true,
+    commands(source, turn) {
+      const code = `race${turn}-correct-horse`;
+      return {
+        sender: [process.execPath, NT, 'send', source, '--code', code, ...sender, ...flags],
+        receiver: [process.execPath, NT, 'recv', code + suffix, ...flags],
+      };
+    },
+  };
+}
+
+export function wormhole(...flags) {
+  const command = ['wormhole', ...MAILBOX, '--transit-helper', `tcp:server.test:${PORTS.transit}`];
+  return {
+    name: ['magic-wormhole', ...flags].join(' '),
+    commands: (source, turn) => ({
+      sender: [...command, 'send', '--hide-progress', ...flags, '--code', `${turn}-aa-bb`, source],
+      receiver: [...command, 'receive', '--hide-progress', ...flags, '--accept-file', `${turn}-aa-bb`],
+    }),
+  };
+}
+
+export const william = {
+  name: 'wormhole-william',
+  commands: (source, turn) => ({
+    sender: ['wormhole-william', ...MAILBOX, 'send', '--hide-progress', '--code', `${turn}-aa-bb`, source],
+    receiver: ['wormhole-william', ...MAILBOX, 'receive', '--hide-progress', `${turn}-aa-bb`],
+    typed: 'y\n',
+  }),
+};
+
+function yardstick(name, script) {
+  const command = [process.execPath, fileURLToPath(new URL(script, import.meta.url))];
+  return {
+    name,
+    commands: (source, turn) => ({
+      sender: [...command, 'send', SENDER_ADDRESS, String(5000 + turn), source],
+      receiver: [...command, 'receive', SENDER_ADDRESS, String(5000 + turn), basename(source)],
+    }),
+  };
+}
+
+export const plainCopy = yardstick('plain TCP copy', 'plain-copy.js');
+export const bareEngine = yardstick('bare node-datachannel', 'bare-engine.js');

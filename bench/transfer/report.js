@@ -1,0 +1,62 @@
+import { writeFileSync } from 'node:fs';
+import { inDocs, MACHINE, markdown, median, writeFigures } from '../harness.js';
+import { MEMORY_TARGET_BYTES } from './cases.js';
+import { chart } from './chart.js';
+
+const timesOf = (outcomes) => outcomes.map(({ seconds }) => seconds);
+const megabytes = (bytes) => `${Math.round(bytes / 1e6)} MB`;
+const peakOf = (outcomes) => Math.max(...outcomes.map(({ peakBytes }) => peakBytes));
+const verdict = (met) => (met ? 'met' : '**missed**');
+
+function ratioRows({ title, rows, results }) {
+  const time = (contender) => median(timesOf(results.get(contender)));
+  return rows.map(({ ours, against, target }) => {
+    const [fastest] = against.toSorted((x, y) => time(x) - time(y));
+    const ratio = time(fastest) / time(ours);
+    const goal = target ? `${Number(target.toFixed(2))}, ${verdict(ratio >= target)}` : '';
+    return `| ${title} | \`${ours.name}\` | ${fastest.name} | ${ratio.toFixed(2)} | ${goal} |`;
+  });
+}
+
+function timeRows({ title, results }) {
+  return [...results].map(([{ name }, outcomes], index) => {
+    const times = timesOf(outcomes);
+    const [least, middle, most] = [Math.min(...times), median(times), Math.max(...times)].map((time) =>
+      time.toFixed(2),
+    );
+    return `| ${index === 0 ? title : ''} | ${name} | ${middle} (${least} to ${most}) | ${megabytes(peakOf(outcomes))} |`;
+  });
+}
+
+/** The figures as Markdown. */
+export function describe(measured, runs) {
+  const ours = measured.flatMap(({ results }) =>
+    [...results].flatMap(([{ isOurs }, outcomes]) => (isOurs ? outcomes : [])),
+  );
+  return markdown(`
+${MACHINE}. Medians of ${runs} runs. A speed of 2 means half the time.
+
+| Case | Command | Against | Speed | Target |
+| --- | --- | --- | --- | --- |
+${measured.flatMap(ratioRows).join('\n')}
+
+The most memory that one nt process took was ${megabytes(peakOf(ours))}. The target is ${megabytes(MEMORY_TARGET_BYTES)}: ${verdict(peakOf(ours) < MEMORY_TARGET_BYTES)}.
+
+| Case | Program | Seconds, with their range | Peak memory |
+| --- | --- | --- | --- |
+${measured.flatMap(timeRows).join('\n')}
+`);
+}
+
+export async function publish(measured, runs) {
+  writeFigures('performance.md', 'race', await describe(measured, runs));
+  const groups = measured.map(({ title, results }) => ({
+    title,
+    bars: [...results].map(([{ name, isOurs }, outcomes]) => ({
+      name,
+      isOurs,
+      seconds: median(timesOf(outcomes)),
+    })),
+  }));
+  writeFileSync(inDocs('images/performance.svg'), chart(groups));
+}
