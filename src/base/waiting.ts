@@ -1,12 +1,27 @@
 import type { Clock } from './clock.js';
 import { abortError, type NtError } from './errors.js';
 
+/** One listener serves all that wait on a signal. Node prints a warning when a signal has more than ten. */
+const waitingOn = new WeakMap<AbortSignal, Set<() => void>>();
+
 /** Calls `action` when the signal fires, or now if it has. Returns a function that stops listening. */
 export function onAbort(signal: AbortSignal, action: (error: NtError) => void): () => void {
-  const listener = (): void => action(abortError(signal));
-  if (signal.aborted) listener();
-  else signal.addEventListener('abort', listener, { once: true });
-  return () => signal.removeEventListener('abort', listener);
+  const waiter = (): void => action(abortError(signal));
+  if (signal.aborted) {
+    waiter();
+    return () => undefined;
+  }
+  const waiters = waitersOf(signal).add(waiter);
+  return () => waiters.delete(waiter);
+}
+
+function waitersOf(signal: AbortSignal): Set<() => void> {
+  const known = waitingOn.get(signal);
+  if (known) return known;
+  const waiters = new Set<() => void>();
+  signal.addEventListener('abort', () => waiters.forEach((waiter) => waiter()), { once: true });
+  waitingOn.set(signal, waiters);
+  return waiters;
 }
 
 /** Settles as `work` does, unless the signal fires first. */
