@@ -10,7 +10,8 @@ export function startSending(input: Input | Promise<Input>, pq: boolean, setting
   const follow = (event: TransferEvent): void => {
     if (event.event === 'code') {
       const { code } = event;
-      showShare({ code, link: shareLink(code), command: receiveCommand(code) }, run.cancel);
+      const needsToken = Boolean(setting.token);
+      showShare({ code, link: shareLink(code), command: receiveCommand(code), needsToken }, run.cancel);
     } else if (event.event === 'sas') {
       run.showWaiting('Waiting for them to accept');
     } else if (event.event === 'progress' && !flowing) {

@@ -18,7 +18,8 @@ export function shareLink(code: string): string {
 }
 
 export function receiveCommand(code: string): string {
-  return `nt recv --server ${/^[\w+:/.-]+$/.test(server) ? server : `'${server}'`} ${code}`;
+  const word = /^[\w+:/.-]+$/.test(server) ? server : `'${server.replaceAll("'", '%27')}'`;
+  return `nt recv --server ${word} ${code}`;
 }
 
 /** Whether a server setting that came with a pasted code names a different host. */

@@ -2,7 +2,14 @@ import { button, el } from '../dom.js';
 import { show } from '../stage.js';
 import { actions, aside, copyButton, lead, wire } from './parts.js';
 
-export function showShare(share: { code: string; link: string; command: string }, cancel: () => void): void {
+export interface Share {
+  code: string;
+  link: string;
+  command: string;
+  needsToken: boolean;
+}
+
+export function showShare(share: Share, cancel: () => void): void {
   const qr = el('canvas', { class: 'qr', role: 'img', 'aria-label': 'QR code of the link' });
   const link = el('p', { class: 'aside link' }, share.link);
   import('../qr.js').then(({ drawQr }) => drawQr(qr, share.link)).catch(() => qr.replaceWith(el('span')));
@@ -16,6 +23,8 @@ export function showShare(share: { code: string; link: string; command: string }
       qr,
       el('div', {}, link, actions(copyButton('Copy link', share.link, link))),
     ),
+    share.needsToken &&
+      el('p', { class: 'notice' }, 'They also need this server’s access token. The link does not hold it.'),
     aside('In a terminal: ', el('code', { class: 'link', translate: 'no' }, share.command)),
     el('div', { class: 'gauge' }, wire('seeking'), aside('Waiting for the other side…')),
     actions(button('Cancel', cancel)),
