@@ -1,0 +1,42 @@
+// The real command, through servers that record what they are told.
+import { networkInterfaces } from 'node:os';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { nt } from '../support/nt.js';
+import { digest, scratch, writeNoise } from '../support/scratch.js';
+import { mailboxServer } from './support/mailbox.js';
+import { plainServer, sidesServer } from './support/servers.js';
+
+const NAME = 'tax-return-draft.bin';
+const ADDRESSES = Object.values(networkInterfaces()).flatMap((infos) => infos.map(({ address }) => address));
+
+test.concurrent.for([
+  ['the plain Go server', plainServer],
+  ['the Go server with sides', sidesServer],
+  ['a mailbox server', mailboxServer],
+])(
+  'a file crosses through %s, which never sees the words, the name or an address',
+  async ([, open], { onTestFinished: finished }) => {
+    const [server, folder] = [await open({ finished }), scratch(finished)];
+    const source = await writeNoise(join(folder, NAME), 2 ** 20);
+    const common = ['--server', server.url, '--path', 'webrtc', '--yes', '--json', '-v'];
+    const sender = nt(['send', source, ...common], { finished });
+    const code = await sender.code();
+    const receiver = nt(['recv', code, join(folder, 'out'), ...common], { finished });
+    for (const { status, stderr } of await Promise.all([sender.exit, receiver.exit]))
+      expect(status, stderr).toBe(0);
+    expect(await digest(join(folder, 'out', NAME))).toBe(await digest(source));
+
+    const messages = server.heard.map((text) => JSON.parse(text).nt.data).filter(Boolean);
+    expect(messages.length).toBeGreaterThan(6);
+    expect(server.heard.join('').length).toBeLessThan(30_000);
+    // The client names the server in /ice, as it does in the Host header.
+    const urls = server.requests.map(({ url }) => url.replace(/host=[^&]*/, ''));
+    const seen = [...urls, ...server.heard, ...messages.map(atob)].join('\n');
+    const words = code.split('-').slice(1);
+    const pairs = words.slice(1).map((word, index) => new RegExp(`${words[index]}\\W{1,3}${word}`));
+    for (const secret of pairs) expect(seen).not.toMatch(secret);
+    for (const secret of [NAME, 'candidate', 'fingerprint', ...ADDRESSES.filter((each) => each.length > 6)])
+      expect(seen).not.toContain(secret);
+  },
+);
