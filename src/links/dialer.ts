@@ -1,5 +1,5 @@
 import type { Clock } from '../base/clock.js';
-import { messageOf, toNtError } from '../base/errors.js';
+import { messageOf, type NtError, toNtError } from '../base/errors.js';
 import type { Path, Reporter } from '../base/events.js';
 import type { Role } from '../base/role.js';
 import { onAbort, patiently } from '../base/waiting.js';
@@ -137,6 +137,8 @@ export class Dialer {
       case 'relay':
         return this.#shares('relay') ? void openRelayLink(this.#line, signal.link) : undefined;
       case 'farewell':
+        // Both sides give up at about the same moment, and this one knows its own reasons.
+        if (signal.code === 'no-link' && !this.#tunnel.lastPath) this.#tunnel.fail(this.#noLink());
         return this.#tunnel.hear(signal);
     }
   }
@@ -146,12 +148,13 @@ export class Dialer {
     const { reporter, room, timeoutMs } = this.#options;
     const tunnel = this.#tunnel;
     const linked = (): boolean => tunnel.path !== undefined;
-    if (!(await this.#upTo(Math.min(timeoutMs, FIRST_LINK_WITHIN_MS), linked)))
-      throw noLink(this.#shares('relay'), this.#failures);
+    if (!(await this.#upTo(Math.min(timeoutMs, FIRST_LINK_WITHIN_MS), linked))) throw this.#noLink();
     for (let shown: Path | undefined; ;) {
       const { path } = tunnel;
       if (path) {
         if (path !== shown) reporter.emit({ event: 'path', path: (shown = path) });
+        // Whatever let WebRTC through may have opened the way for the faster TCP as well.
+        if (path === 'webrtc') this.#redial();
         await this.#until(() => tunnel.path !== path);
         this.#wantedLinks = 1;
       } else if (!(await this.#upTo(QUIET_GAP_MS, linked))) {
@@ -163,7 +166,7 @@ export class Dialer {
         });
         room.probe();
         // The peer's last addresses may work again even though the server is gone.
-        do this.#tcp?.dial(this.#peer?.addresses ?? []);
+        do this.#redial();
         while (!(await this.#upTo(ROUND_MS, linked)));
       }
     }
@@ -203,6 +206,7 @@ export class Dialer {
     const hopeful = (tcp || webrtc) && this.#tunnel.lastPath !== 'relay';
     if (await this.#upTo(hopeful ? RELAY_AFTER_MS - TCP_HEAD_START_MS : 0, direct)) return;
     if (this.#shares('relay') && !this.#tunnel.path) {
+      this.#options.reporter.log(`opening relay link ${round}`);
       this.#line.signals.send({ type: 'relay', link: round });
       void openRelayLink(this.#line, round);
     }
@@ -214,6 +218,14 @@ export class Dialer {
     const count = wanted - this.#tunnel.links.length;
     if (this.#tunnel.path === 'webrtc') for (let i = 0; i < count; i++) this.#webrtc?.offer();
     else if (!this.#tcp?.widen(count)) this.#line.signals.send({ type: 'more', count });
+  }
+
+  #redial(): void {
+    this.#tcp?.dial(this.#peer?.addresses ?? []);
+  }
+
+  #noLink(): NtError {
+    return noLink(this.#shares('relay'), this.#failures);
   }
 
   #shares(path: Path): boolean {

@@ -3,7 +3,7 @@ import type { Path } from '../base/events.js';
 import { PATHS } from '../tunnel/lanes.js';
 
 const GET_A_RELAY =
-  'Use a server with a relay (nt serve on a machine that both can reach), or a TURN server with --ice.';
+  'Use a server with a relay (nt serve on a machine that both can reach), or name STUN and TURN servers with --ice.';
 
 export function noCommonPath(mine: readonly Path[], theirs: readonly string[]): NtError {
   const list = (paths: readonly string[]): string =>

@@ -1,0 +1,58 @@
+// Outages and resuming over parallel links, which a long path with loss calls for, and over a single TCP link.
+import { statSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect } from 'vitest';
+import { atOnce, inLab, MIB, next, SERVER, striped } from './site.js';
+
+const LOSSY = 'wan 50 200 0.1';
+
+atOnce(3);
+
+for (const path of ['tcp', 'webrtc']) {
+  inLab(`striped ${path} links are cut for 20 s, and striped again`, LOSSY, async (site) => {
+    await site.serve();
+    const args = [...SERVER, '--path', path];
+    const sender = site.stream(args);
+    const receiver = await site.underway(sender, args);
+    await striped(sender);
+    await site.lab.cut('b');
+    await Promise.all([sleep(20_000), sender.event('warning', ({ reconnecting }) => reconnecting)]);
+    await Promise.all([next(sender, 'path'), site.lab.heal('b')]);
+    await striped(sender);
+    sender.finish();
+    expect(await site.delivered(sender, receiver)).toBe(path);
+  });
+}
+
+for (const [links, shape, size, path, killed] of [
+  ['one tcp link', 'lan', 16 * MIB, 'tcp', 'sender'],
+  ['one tcp link', 'lan', 16 * MIB, 'tcp', 'receiver'],
+  ['striped tcp links', LOSSY, 96 * MIB, 'tcp', 'receiver'],
+  ['striped webrtc links', LOSSY, 64 * MIB, 'webrtc', 'sender'],
+]) {
+  inLab(
+    `over ${links}, the ${killed} is killed and a second send moves only what is missing`,
+    shape,
+    async (site) => {
+      await site.serve();
+      const args = [...SERVER, '--path', path];
+      const sender = site.send(shape === LOSSY ? args : [...args, '--limit', '2M']);
+      const receiver = await site.underway(sender, args);
+      if (shape === LOSSY) await striped(sender);
+      await next(receiver, 'progress', ({ bytes }) => bytes > size / 3);
+      const [victim, survivor] = killed === 'sender' ? [sender, receiver] : [receiver, sender];
+      victim.child.kill('SIGKILL');
+      await survivor.event('warning', ({ reconnecting }) => reconnecting);
+      survivor.child.kill('SIGINT');
+      await Promise.all([victim.exit, survivor.exit]);
+      const missing = size - statSync(`${site.copy}.nt-part`).size;
+
+      const before = await site.lab.traffic('b');
+      const again = site.send(args);
+      expect(await site.delivered(again, site.recv(await again.code(), args))).toBe(path);
+      expect(size - (await again.event('done')).resumedBytes).toBeLessThanOrEqual(missing + 2 * MIB);
+      expect((await site.lab.traffic('b')) - before).toBeLessThan(size);
+    },
+    { size },
+  );
+}
