@@ -40,9 +40,12 @@ export function passesCheck(code: Numbered): boolean {
   return ((code.words.at(-1) ?? 0) & CHECK_MASK) === checkOf(code);
 }
 
-/** The likely mistakes that the CRC alone is not sure to notice. */
+/**
+ * The likely mistakes in the words that the CRC alone is not sure to notice. A mistake in the slot does
+ * not belong here: whether it is noticed does not depend on the words, so drawing again would never end.
+ */
 function* mistakes(code: Numbered): Generator<Numbered> {
-  const { slot, words } = code;
+  const { words } = code;
   for (const [at, word] of words.entries()) {
     yield { ...code, words: words.toSpliced(at, 1) };
     for (const other of lookalikes(word)) yield { ...code, words: words.with(at, other) };
@@ -50,10 +53,9 @@ function* mistakes(code: Numbered): Generator<Numbered> {
       if (other !== word) yield { ...code, words: words.with(at, other).with(earlier, word) };
     }
   }
-  for (let at = 0; at < slot.length; at++) yield { ...code, slot: slot.slice(0, at) + slot.slice(at + 1) };
 }
 
-/** Whether the check fails after a slip in a word, a swap of two words, or a word or digit left out. */
+/** Whether the check fails after a slip in a word, a swap of two words, or a word left out. */
 export function catchesMistakes(code: Numbered): boolean {
   return ![...mistakes(code)].some(passesCheck);
 }
