@@ -22,6 +22,7 @@ export interface ConnectionListener {
   /** In the form `candidate:...`. */
   candidate(candidate: string): void;
   open(): void;
+  /** The bytes are valid only during the call. */
   message(message: Uint8Array): void;
   closed(reason: string): void;
 }

@@ -1,14 +1,18 @@
 import { createCipheriv, createDecipheriv, createSecretKey } from 'node:crypto';
 import { type Cipher, TAG_BYTES } from '../tunnel/cipher.js';
+import { free } from './free.js';
 
 export const nodeCipher: Cipher = (raw) => {
   const key = createSecretKey(raw);
   return {
-    seal(nonce, plain) {
+    seal(nonce, plain, allocate) {
       const cipher = createCipheriv('aes-256-gcm', key, nonce);
       const sealed = cipher.update(plain);
       cipher.final();
-      return Promise.resolve([sealed, cipher.getAuthTag()]);
+      return Promise.resolve([
+        allocate ? move(sealed, allocate(sealed.length)) : sealed,
+        cipher.getAuthTag(),
+      ]);
     },
     open(nonce, sealed) {
       const decipher = createDecipheriv('aes-256-gcm', key, nonce, { authTagLength: TAG_BYTES });
@@ -23,3 +27,10 @@ export const nodeCipher: Cipher = (raw) => {
     },
   };
 };
+
+/** Node cannot encrypt into a given buffer. Copying and freeing is still cheaper than making garbage. */
+function move(from: Uint8Array, to: Uint8Array): Uint8Array {
+  to.set(from);
+  free(from);
+  return to;
+}

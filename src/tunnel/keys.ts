@@ -1,7 +1,7 @@
 import { hmac } from '@noble/hashes/hmac.js';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { otherRole, type Role } from '../base/role.js';
-import { type Aead, type Cipher, NONCE_BYTES, TAG_BYTES } from './cipher.js';
+import { type Aead, type Allocate, type Cipher, NONCE_BYTES, TAG_BYTES } from './cipher.js';
 
 /** At most 64 GiB go under one key. TLS 1.3 allows AES-GCM more than five times that. */
 export const RECORDS_PER_KEY = 2 ** 16;
@@ -25,8 +25,8 @@ export class Sealer {
   }
 
   /** A number must never seal two messages. */
-  seal(number: number, plain: Uint8Array): Promise<Uint8Array[]> {
-    return this.#mine(number).seal(nonceOf(number), plain);
+  seal(number: number, plain: Uint8Array, allocate?: Allocate): Promise<Uint8Array[]> {
+    return this.#mine(number).seal(nonceOf(number), plain, allocate);
   }
 
   open(number: number, sealed: Uint8Array): Promise<Uint8Array | undefined> {

@@ -4,7 +4,7 @@ import type { Path } from '../base/events.js';
 /** One connection to the peer. The tunnel trusts it with nothing: it may lose, repeat or alter frames. */
 export interface Link {
   readonly path: Path;
-  /** Sends the parts as one frame. They are never changed afterwards. Does nothing on a closed link. */
+  /** Sends the parts as one frame. They stay as they are until the peer has them. Does nothing on a closed link. */
   send(frame: readonly Uint8Array[]): void;
   /** Starts delivery. Called once, in the same turn in which the link was made. */
   listen(listener: LinkListener): void;

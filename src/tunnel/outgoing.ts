@@ -3,6 +3,7 @@ import { BUFFER_BYTES, costOf, FIRST_CREDIT_BYTES } from './credit.js';
 import type { Acknowledgement } from './frames.js';
 import { acknowledges } from './incoming.js';
 import type { Lane, SealedRecord } from './lane.js';
+import { Spares } from './spares.js';
 
 /** A record straggles once it has been out this much longer than an idle link takes twice over. */
 const STRAGGLER_SLACK_MS = 50;
@@ -11,12 +12,14 @@ interface Kept extends SealedRecord {
   cost: number;
   /** When it last went onto a link. `undefined` while it waits for one. */
   sentAt: number | undefined;
+  timesSent: number;
 }
 
 /** The sending half of a tunnel: keeps records until they are acknowledged, and deals them out to links. */
 export class Outgoing {
   /** Bytes that the peer has acknowledged. */
   deliveredBytes = 0;
+  readonly spares = new Spares();
   readonly #clock: Clock;
   /** In order of number. */
   readonly #kept = new Map<number, Kept>();
@@ -58,7 +61,7 @@ export class Outgoing {
   add(number: number, message: Uint8Array, sealed: readonly Uint8Array[]): void {
     const cost = costOf(message);
     if (this.isEmpty) this.#movedAt = this.#clock.now();
-    this.#kept.set(number, { number, sealed, bytes: message.length, cost, sentAt: undefined });
+    this.#kept.set(number, { number, sealed, bytes: message.length, cost, sentAt: undefined, timesSent: 0 });
     this.#keptCost += cost;
     this.#spent += cost;
     this.#waiting++;
@@ -73,6 +76,8 @@ export class Outgoing {
       this.deliveredBytes += record.bytes;
       this.#movedAt = this.#clock.now();
       if (record.sentAt === undefined) this.#waiting--;
+      // A second copy may still be queued on some link.
+      if (record.timesSent === 1) this.spares.give(record.sealed);
     }
   }
 
@@ -97,6 +102,7 @@ export class Outgoing {
       else if (now - record.sentAt < patienceMs(lane, this.isBacklogged) || lane.carries(record.number))
         continue;
       record.sentAt = now;
+      record.timesSent++;
       lane.sendRecord(record);
       lane = roomiest(lanes);
     }

@@ -157,7 +157,8 @@ export class Tunnel implements Pipe {
     if (this.signal.aborted) throw abortError(this.signal);
     await this.#wait(() => this.#outgoing.hasRoomFor(message), this.#outgoing.isMostlyInFlight);
     const number = this.#nextNumber++;
-    this.#outgoing.add(number, message, await this.#records.seal(number, message));
+    const sealed = await this.#records.seal(number, message, (bytes) => this.#outgoing.spares.take(bytes));
+    this.#outgoing.add(number, message, sealed);
     this.#deal();
     await this.#wait(() => !this.#outgoing.isBacklogged, true);
   }

@@ -2,6 +2,7 @@ import { type IceServer as NativeIceServer, PeerConnection, setSctpSettings } fr
 import { CHANNEL, type Engine } from '../../links/engine.js';
 import { parseIceUrl } from '../../links/ice-urls.js';
 import type { IceServer } from '../../rooms/room.js';
+import { free } from '../free.js';
 
 /** The default of 1 MiB holds a 50 ms path to a fraction of 200 Mbit/s. */
 const SCTP_BUFFER_BYTES = 4 * 1024 * 1024;
@@ -27,7 +28,9 @@ export function datachannelEngine(bindAddress: () => string | undefined): Engine
     channel.onClosed(() => listener.closed('closed by the other side'));
     channel.onError((reason) => listener.closed(reason));
     channel.onMessage((message) => {
-      if (message instanceof Uint8Array) listener.message(message);
+      if (!(message instanceof Uint8Array)) return;
+      listener.message(message);
+      free(message);
     });
 
     return {

@@ -6,6 +6,7 @@ import { within } from '../../base/waiting.js';
 import { FramedLink } from '../../links/framing.js';
 import { type Address, MOST_ADDRESSES } from '../../links/signals.js';
 import type { TcpOpener } from '../../links/tcp.js';
+import { free } from '../free.js';
 import { canReach, directAddresses } from '../interfaces.js';
 
 const CONNECT_WITHIN_MS = 4000;
@@ -38,7 +39,10 @@ export function tcpOn(only: string | undefined): TcpOpener {
 async function listen(host: string | undefined, accept: (link: FramedLink) => void): Promise<Server> {
   const server = createServer({ noDelay: true }, (socket) => {
     const link = linkOver(socket);
-    socket.on('data', (chunk: Buffer) => link.push(chunk));
+    socket.on('data', (chunk: Buffer) => {
+      link.push(chunk);
+      free(chunk);
+    });
     accept(link);
   });
   await once(server.listen({ host, port: 0 }), 'listening');

@@ -1,0 +1,17 @@
+/** Below this size the collector copes, and a buffer may be a slice of Node's shared pool. */
+const LEAST_BYTES = 16 * 1024;
+/** What may stand before or after the bytes in their buffer, such as a message's type. */
+const SLACK_BYTES = 16;
+
+const { port1: nowhere } = new MessageChannel();
+nowhere.close();
+
+/**
+ * Gives a buffer's memory back at once, by transferring it to a closed port. Left to the collector, the buffers
+ * of a fast transfer cost more time than its encryption. The caller must be the only owner, and the buffer
+ * must not be part of a write in progress. Every view of it is empty afterwards.
+ */
+export function free({ buffer, length }: Uint8Array): void {
+  if (length >= LEAST_BYTES && buffer.byteLength - length <= SLACK_BYTES && buffer instanceof ArrayBuffer)
+    nowhere.postMessage(undefined, [buffer]);
+}
