@@ -9,6 +9,8 @@ const SHAPE = `A chosen code is a public name, a dash, and a secret of ${MIN_SEC
 /** Reads a tidy code that does not look issued. */
 export function readChosen(text: string): Code {
   if ([...text].length > MAX_CODE_CHARACTERS) throw badCode('The code is too long.');
+  if (/^(https?:\/\/|code:)/.test(text))
+    throw badCode('A chosen code cannot start like a link or a label.', SHAPE);
   const { parts, pq } = withoutMode(text.split('-'));
   const [name = '', ...rest] = parts;
   const secret = rest.join('-');
@@ -23,7 +25,5 @@ export function chooseCode(input: string, options: { pq?: boolean } = {}): Code 
   if (input.length > 2 * MAX_CODE_CHARACTERS) throw badCode('The code is too long.');
   const text = tidy(input);
   if (looksIssued(text)) throw badCode('A chosen code cannot start with a number.', SHAPE);
-  if (/^(https?:\/\/|code:)/.test(text))
-    throw badCode('A chosen code cannot start like a link or a label.', SHAPE);
   return readChosen(options.pq && !text.endsWith(`-${PQ}`) ? `${text}-${PQ}` : text);
 }

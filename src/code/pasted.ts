@@ -9,10 +9,11 @@ export interface Pasted {
 const LINK = /^[\s<(\p{Quotation_Mark}`]*(https?:\/\/\S*?)[>).\p{Quotation_Mark}`]*$/iu;
 const LABEL = /^code:\s*/i;
 /** The ways to start a command: `nt`, `nt recv`, `npx nt-transfer recv`, `npm start -- recv` and the like. */
-const COMMAND = /(?:^|[\s/\\`'"])(?:nt(?:-transfer|\.\w+)?['"]?|--)\s+(?:recv|receive)\s|^(?:[$>]\s*)?nt\s/i;
+const COMMAND =
+  /(?:^|[\s/\\`'"])(?:nt(?:-transfer|\.\w+)?['"]?|--)\s+(?:recv|receive)\s|^(?:[$>]\s*)?nt\s+(?!\s|recv\s|receive\s)/i;
 const ARGUMENT = /(?:'[^']*'|"[^"]*"|\S)+/g;
 const FLAG_WITH_VALUE =
-  /^--(server|relay|code|api|headers|ice|proxy|path|engine|interface|timeout)(?:=(.*))?$/s;
+  /^--(server|relay|code|api|token|headers|ice|proxy|path|engine|interface|timeout)(?:=(.*))?$/s;
 
 export function unwrap(input: string): Pasted {
   const text = input.trim();
