@@ -8,9 +8,8 @@ import { constants } from 'node:fs';
 import { readdir, readFile, readlink, utimes, writeFile } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { disk, hasCode, inside, unless } from './disk.js';
+import { CLAIM_NAME } from './name-rules.js';
 
-/** The machine, the process and a random part. */
-const CLAIM_NAME = /^\.nt-claim-([0-9a-f]{8})-([1-9]\d{0,8})-[0-9a-f]{8}$/;
 const RENEW_MS = 10_000;
 /** A receiver on another machine, or in another container, counts as dead after this long without renewing. */
 const ABANDONED_MS = 120_000;
@@ -45,7 +44,7 @@ export class Claim {
     this.#name = name;
     this.uid = uid;
     this.folds = folds;
-    const renew = (): void => void Promise.allSettled([utimes(this.#path, new Date(), new Date())]);
+    const renew = (): void => void Promise.allSettled([utimes(this.path, new Date(), new Date())]);
     this.#renewal = setInterval(renew, RENEW_MS).unref();
   }
 
@@ -57,13 +56,13 @@ export class Claim {
     return new Claim(folder, name, uid, (await disk.find(inside(folder, name.toUpperCase()))) !== undefined);
   }
 
-  get #path(): string {
+  get path(): string {
     return inside(this.#folder, this.#name);
   }
 
   /** Claims these names in place of any before, and returns all that other receivers claim. */
   async stake(names: string[]): Promise<string[]> {
-    await writeFile(this.#path, names.join('/'), {
+    await writeFile(this.path, names.join('/'), {
       flag: constants.O_WRONLY | constants.O_TRUNC | constants.O_NOFOLLOW,
     });
     const listed = (await readdir(this.#folder).catch(unless('EACCES'))) ?? [];
@@ -74,13 +73,13 @@ export class Claim {
 
   /** False if another receiver took this one for dead, and so may have written to its parts. */
   async stands(): Promise<boolean> {
-    return (await disk.find(this.#path)) !== undefined;
+    return (await disk.find(this.path)) !== undefined;
   }
 
   async release(): Promise<void> {
     clearInterval(this.#renewal);
     // One that cannot be removed is void once this process ends.
-    await Promise.allSettled([disk.unlink(this.#path)]);
+    await Promise.allSettled([disk.unlink(this.path)]);
   }
 
   async #claimedBy(name: string): Promise<string[]> {
@@ -91,7 +90,7 @@ export class Claim {
     const [, machine, pid] = CLAIM_NAME.exec(name) ?? [];
     const isHere = machine === CLAIM_NAME.exec(this.#name)?.[1];
     // The disk's clock dates both files, and may differ from ours.
-    const ageMs = (await disk.lstat(this.#path)).mtimeMs - stats.mtimeMs;
+    const ageMs = (await disk.lstat(this.path)).mtimeMs - stats.mtimeMs;
     if (isHere ? await isRunning(Number(pid)) : ageMs < ABANDONED_MS)
       return (await readFile(path, 'utf8')).split('/');
     await disk.unlink(path);

@@ -1,11 +1,10 @@
-import { mkdir } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { NtError } from '../../base/errors.js';
 import type { Offer, Reporter } from '../../base/events.js';
 import type { Manifest, Sink, Writer } from '../../transfer/index.js';
 import { Claim } from './claim.js';
 import { ContentsReader } from './contents.js';
-import { cannot } from './disk.js';
+import { cannot, disk, unless } from './disk.js';
 import { finish } from './finishing.js';
 import { Flusher } from './flusher.js';
 import { Layout } from './layout.js';
@@ -14,10 +13,18 @@ import { Stamper } from './stamp.js';
 import { survey } from './survey.js';
 import { volumeOf } from './volume.js';
 
+/** Returns the first folder that had to be made. Node's recursive `mkdir` never returns for one under /proc. */
+async function makeFolders(path: string): Promise<string | undefined> {
+  if (await disk.stat(path).catch(unless('ENOENT'))) return undefined;
+  const above = dirname(path) === path ? undefined : await makeFolders(dirname(path));
+  await disk.mkdir(path, 0o777).catch(unless('EEXIST'));
+  return above ?? path;
+}
+
 /** Saves into a folder, which is made and tried at once. */
 export async function diskSink(dir: string, overwrite: boolean, reporter: Reporter): Promise<Sink> {
   const folder = resolve(dir);
-  const firstMade = await mkdir(folder, { recursive: true }).catch(cannot(`create the folder "${dir}"`));
+  const firstMade = await makeFolders(folder).catch(cannot(`create the folder "${dir}"`));
   await (await Claim.open(folder).catch(cannot(`write to "${dir}"`))).release();
   const warn = (message: string): void => reporter.emit({ event: 'warning', message });
   const closers: (() => Promise<void>)[] = [];
@@ -50,7 +57,7 @@ export async function diskSink(dir: string, overwrite: boolean, reporter: Report
       claim,
     );
     const { held, present } = await survey(layout, claim.uid, signal);
-    const flusher = new Flusher(folder, volume, manifest.length);
+    const flusher = new Flusher(claim.path, volume, manifest.length);
     const job = { layout, flusher, stamper: new Stamper(warn), warn, signal };
     const writer = new PartWriter(job, present, offer.kind === 'stream');
     const reader = new ContentsReader(() => layout.files());

@@ -13,8 +13,8 @@ import { messageOf, NtError } from '../../base/errors.js';
 export type LocalPath = string | Buffer;
 
 const SLICE_MS = 8;
-/** One call that takes this long sends all calls to the pool for a while. */
-const SLOW_CALL_MS = 50;
+/** One call that takes this long sends all calls to the pool for a while. A busy machine alone takes less. */
+const SLOW_CALL_MS = 250;
 const POOLED_FOR_MS = 2000;
 /** From this size, the pool's copying overlaps with encryption and repays the trip. */
 const BULK_BYTES = 128 * 1024;

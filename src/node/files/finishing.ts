@@ -3,10 +3,11 @@ import { basename, dirname } from 'node:path';
 import { abortError } from '../../base/errors.js';
 import { detourOf } from '../../transfer/link-guard.js';
 import { fold } from '../../transfer/names.js';
+import { climbsFromLink } from './detour.js';
 import { cannot, disk, diskError, hasCode, inside, reasonOf, unless } from './disk.js';
 import type { Root, Spot } from './layout.js';
 import type { Job } from './part-writer.js';
-import { firstFree, place, type Move } from './placing.js';
+import { firstFree, place, placeOnAnyDisk, type Move } from './placing.js';
 import { UNSUPPORTED } from './stamp.js';
 import { unlock } from './survey.js';
 
@@ -111,7 +112,13 @@ async function merge(job: Job, roots: Set<Root>): Promise<void> {
     const isReserved = async (other: string): Promise<boolean> =>
       Boolean(await disk.find(inside(dirname(from), other)));
     const move = { kind: entry.kind, from, folder: entered.at(-1)?.path ?? destination, name, isReserved };
-    const given = basename(await (entry.kind === 'folder' ? enter(move) : place(move, rules, true)));
+    if (entry.kind === 'link' && (await climbsFromLink(inside(move.folder, name), entry.target))) {
+      job.warn(
+        `Skipped the link "${entry.path}": through a link that is here, it may lead outside the folder.`,
+      );
+      return disk.unlink(from);
+    }
+    const given = basename(await (entry.kind === 'folder' ? enter(move) : placeOnAnyDisk(move, rules)));
     if (given !== name)
       job.warn(`"${entry.path}" is saved as "${given}", because something of another kind has its name.`);
   }

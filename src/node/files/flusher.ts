@@ -13,14 +13,15 @@ const SYNC_COMMAND = '/bin/sync';
 
 /** Gets what was written onto the disk, in the background where it can. */
 export class Flusher {
-  readonly #folder: string;
+  readonly #anchor: string;
   readonly #method: 'none' | 'each' | 'volume';
   readonly #pending = new Set<Promise<void>>();
   #failure: NtError | undefined;
 
-  constructor(folder: string, { storage }: Volume, entries: number) {
+  /** `anchor` is any path on the volume that may be read, which a drop box itself may not. */
+  constructor(anchor: string, { storage }: Volume, entries: number) {
     const inBulk = storage === 'journal' && entries > MANY_ENTRIES && existsSync(SYNC_COMMAND);
-    this.#folder = folder;
+    this.#anchor = anchor;
     this.#method = storage === 'memory' ? 'none' : inBulk ? 'volume' : 'each';
   }
 
@@ -64,7 +65,7 @@ export class Flusher {
     this.check();
     if (this.#method !== 'volume') return;
     const { execFile } = await import('node:child_process');
-    await promisify(execFile)(SYNC_COMMAND, ['-f', this.#folder]).catch((cause) => {
+    await promisify(execFile)(SYNC_COMMAND, ['-f', this.#anchor]).catch((cause) => {
       throw new NtError('disk', 'The disk failed to flush the received files.', { cause });
     });
   }

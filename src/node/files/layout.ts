@@ -5,7 +5,7 @@ import type { Entry, Manifest } from '../../transfer/index.js';
 import { fold, UniqueNames } from '../../transfer/names.js';
 import type { Claim } from './claim.js';
 import { disk, inside } from './disk.js';
-import { isNearlyFull, localName, partName, unlikePart, type NameRules } from './name-rules.js';
+import { isNearlyFull, localName, partName, unlikeOurs, type NameRules } from './name-rules.js';
 
 /** Two receivers that went for the same part wait up to this long, so that they do not meet again. */
 const BACK_OFF_MS = 30;
@@ -40,7 +40,7 @@ function namer(rules: NameRules, atTop = false): (entry: Entry) => string {
   return ({ name, kind }) => {
     if (!atTop && !rules.folds && !rules.windows && !isNearlyFull(name, rules)) return name;
     return unique.take((number) =>
-      localName(atTop ? unlikePart(name) : name, kind === 'folder', number, rules),
+      localName(atTop ? unlikeOurs(name) : name, kind === 'folder', number, rules),
     );
   };
 }

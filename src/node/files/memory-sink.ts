@@ -14,15 +14,23 @@ export function memorySink(files: MemoryFile[], maxBytes: number, reporter: Repo
   }
 
   function collectStream(name: string): Writer {
-    const chunks: Uint8Array[] = [];
+    // Copied as they come: a tiny piece that was kept could hold on to a far larger buffer.
+    let store = new Uint8Array();
+    let size = 0;
     return {
       write(bytes, position) {
-        check(position + bytes.length);
-        chunks.push(bytes);
+        size = position + bytes.length;
+        check(size);
+        if (size > store.length) {
+          const larger = new Uint8Array(Math.min(2 * size, maxBytes));
+          larger.set(store);
+          store = larger;
+        }
+        store.set(bytes, position);
         return Promise.resolve();
       },
       finish() {
-        files.push({ name, bytes: Buffer.concat(chunks) });
+        files.push({ name, bytes: store.slice(0, size) });
         return Promise.resolve([]);
       },
     };

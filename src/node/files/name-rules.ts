@@ -11,7 +11,9 @@ export interface NameRules {
   unit: 'byte' | 'utf16';
 }
 
-export const PART_SUFFIX = '.nt-part';
+/** A receiver's claim: the machine, the process and a random part. */
+export const CLAIM_NAME = /^\.nt-claim-([0-9a-f]{8})-([1-9]\d{0,8})-[0-9a-f]{8}$/;
+const PART_SUFFIX = '.nt-part';
 const MAX_NAME_UNITS = 255;
 // eslint-disable-next-line no-control-regex -- Windows forbids exactly these
 const WINDOWS_CHARACTERS = /[<>:"\\|?*\x00-\x1f]|[. ]$/g;
@@ -57,9 +59,9 @@ export function isNearlyFull(name: string, rules: NameRules): boolean {
   return lengthIn(name, rules) > MAX_NAME_UNITS - 4;
 }
 
-/** Keeps a top-level item from being taken for a part, and written over, by a later transfer. */
-export function unlikePart(name: string): string {
-  return name.toLowerCase().endsWith(PART_SUFFIX) ? `${name}_` : name;
+/** Keeps a top-level item from being taken for a part or a claim, and so destroyed, by a later transfer. */
+export function unlikeOurs(name: string): string {
+  return name.toLowerCase().endsWith(PART_SUFFIX) || CLAIM_NAME.test(name) ? `${name}_` : name;
 }
 
 /** The name of the part for a local name. A `number` above 0 gives the alternatives. */

@@ -1,7 +1,10 @@
 // Gives whole parts their names.
+import { randomUUID } from 'node:crypto';
+import { cp } from 'node:fs/promises';
 import type { Entry } from '../../transfer/index.js';
-import { disk, hasCode, inside } from './disk.js';
-import { localName, type NameRules } from './name-rules.js';
+import { disk, hasCode, inside, unless } from './disk.js';
+import { localName, partName, type NameRules } from './name-rules.js';
+import { UNSUPPORTED } from './stamp.js';
 
 const TAKEN = ['EEXIST', 'ENOTEMPTY', 'ENOTDIR', 'EISDIR'];
 
@@ -63,4 +66,28 @@ export async function place(move: Move, rules: NameRules, overwrite: boolean): P
   if (process.platform === 'win32' && found.isFile()) await disk.chmod(wanted, 0o666);
   await disk.rename(from, wanted);
   return wanted;
+}
+
+/** As `place` with `overwrite`, into a folder that may be on another disk. Then a copy is moved into place. */
+export async function placeOnAnyDisk(move: Move, rules: NameRules): Promise<string> {
+  const moved = await place(move, rules, true).catch(unless('EXDEV'));
+  if (moved !== undefined) return moved;
+  const copy = inside(move.folder, partName(randomUUID(), 0, rules));
+  try {
+    await cp(move.from, copy, { verbatimSymlinks: true });
+    await disk.setTime(copy, (await disk.lstat(move.from)).mtimeMs).catch(unless(...UNSUPPORTED));
+    if (move.kind === 'file') {
+      const fd = await disk.open(copy, 'r');
+      await disk
+        .fsync(fd)
+        .catch(unless(...UNSUPPORTED))
+        .finally(() => disk.close(fd));
+    }
+    const placed = await place({ ...move, from: copy }, rules, true);
+    await disk.unlink(move.from);
+    return placed;
+  } catch (thrown) {
+    await Promise.allSettled([disk.unlink(copy)]);
+    throw thrown;
+  }
 }

@@ -1,10 +1,12 @@
-// Streams, and things with a path that have no size: pipes, sockets, devices and the files of /proc.
+// Streams, and things with a path that have no size: pipes, sockets, devices and the files of /proc and /sys.
 import { once } from 'node:events';
 import { constants, createReadStream, type Stats } from 'node:fs';
 import { connect, Socket } from 'node:net';
 import type { Readable } from 'node:stream';
 import { streamSource, type Source } from '../../transfer/index.js';
 import { disk, type LocalPath } from './disk.js';
+
+const NOMINAL_SIZES = [0, 4096, 16_384, 65_536];
 
 /** Closing also destroys a Node stream, whose iterator would go on waiting for input. */
 export function nodeStreamSource(
@@ -23,11 +25,17 @@ export function nodeStreamSource(
   };
 }
 
+/** Whether this file's size is not its length: 0 in /proc, and one page in /sys. Few others need a look. */
+export async function misstatesSize(path: LocalPath, { size, blocks }: Stats): Promise<boolean> {
+  if (blocks > 0 || !NOMINAL_SIZES.includes(size)) return false;
+  const fd = await disk.open(path, constants.O_RDONLY | constants.O_NONBLOCK);
+  const count = await disk.read(fd, new Uint8Array(size + 1), 0).finally(() => disk.close(fd));
+  // An ordinary file that is being written has a new size by now.
+  return count !== size && (await disk.stat(path)).size === size;
+}
+
 export async function isSpecial(path: LocalPath, stats: Stats): Promise<boolean> {
-  if (!stats.isFile()) return !stats.isDirectory();
-  if (stats.size > 0) return false;
-  const fd = await disk.open(path, 'r');
-  return (await disk.read(fd, new Uint8Array(1), 0).finally(() => disk.close(fd))) > 0;
+  return stats.isFile() ? misstatesSize(path, stats) : !stats.isDirectory();
 }
 
 export async function openSpecial(path: LocalPath, stats: Stats): Promise<Readable> {

@@ -6,9 +6,11 @@ import type { Reporter } from '../../base/events.js';
 import { Manifest } from '../../transfer/index.js';
 import { isSafeName, numbered, toSafeName, UniqueNames } from '../../transfer/names.js';
 import type { Stored } from './contents.js';
-import { disk, diskError, inside, unless, type LocalPath } from './disk.js';
+import { disk, diskError, inside, type LocalPath } from './disk.js';
+import { climbsFromLink } from './detour.js';
 import type { Filter } from './filter.js';
 import { escapeBytes } from './name-rules.js';
+import { misstatesSize } from './special.js';
 
 /** Something on disk, about to be offered. */
 export interface Found {
@@ -70,7 +72,9 @@ export class Walk {
     const mode = stats.mode & 0o777;
     if (stats.isFile()) {
       if (stats.uid !== UID || !(mode & constants.S_IRUSR)) await disk.access(path, constants.R_OK);
-      this.manifest.add({ kind: 'file', name, depth, mode, mtime, size: stats.size });
+      if (await misstatesSize(path, stats))
+        this.#warn(`Skipped "${found.shown}": its length is unknown, so it must be sent on its own.`);
+      else this.manifest.add({ kind: 'file', name, depth, mode, mtime, size: stats.size });
     } else if (stats.isDirectory()) {
       // Windows makes up a mode for folders, and it is one that could not be entered elsewhere.
       this.manifest.add({
@@ -110,6 +114,7 @@ export class Walk {
   async #addLink({ name, depth, path, shown, stats }: Found): Promise<void> {
     const raw = await disk.readlink(path);
     const target = (isUtf8(raw) ? raw.toString() : escapeBytes(raw)).replaceAll(sep, '/');
+    // Looking at the disk now spares the link that is climbed from, if it is listed later.
     if (this.manifest.admitsLink({ name, depth, target }) && !(await climbsFromLink(path, target))) {
       this.manifest.add({ kind: 'link', name, depth, target, mtime: timeOf(stats) });
     } else this.#warn(`Skipped the link "${shown}": its target, "${target}", may lead outside the folder.`);
@@ -140,18 +145,4 @@ function nameChildren(listed: LocalPath[]): { names: string[]; rawNames: Map<str
     }
   }
   return { names: names.sort(), rawNames };
-}
-
-/** Whether a `..` in the target comes after a link. Knowing it now spares that link, if it is listed later. */
-async function climbsFromLink(link: LocalPath, target: string): Promise<boolean> {
-  const steps = target.split('/');
-  let path: LocalPath =
-    typeof link === 'string' ? link.slice(0, link.lastIndexOf(sep)) : link.subarray(0, link.lastIndexOf(sep));
-  for (const step of steps.slice(0, Math.max(steps.lastIndexOf('..'), 0))) {
-    path = inside(path, step);
-    if (step === '..') continue;
-    const found = await disk.find(path).catch(unless('ENOTDIR', 'EACCES', 'ENAMETOOLONG'));
-    if (found?.isSymbolicLink()) return true;
-  }
-  return false;
 }
