@@ -17,6 +17,7 @@ export const MIB = 1024 * 1024;
 export function pipePair({ messageBytes = 64 * 1024, tap } = {}) {
   const life = new AbortController();
   const changed = new Condition();
+  const asking = new Set();
   const end = (outbox, inbox, watch) => {
     let sending = Promise.resolve();
     const pipe = {
@@ -35,8 +36,13 @@ export function pipePair({ messageBytes = 64 * 1024, tap } = {}) {
         };
         return (sending = sending.then(send));
       },
+      /** Resolves once the other end has dealt with everything, and asks for more. */
+      caughtUp: () => changed.until(() => asking.has(outbox), life.signal),
       async receive() {
+        asking.add(inbox);
+        changed.notify();
         await changed.until(() => inbox.length > 0, life.signal);
+        asking.delete(inbox);
         const message = inbox.shift();
         changed.notify();
         return message;
@@ -92,9 +98,13 @@ export async function attempt(
   { send, receive, tap, messageBytes, ...sourceOptions } = {},
 ) {
   const wire = Object.fromEntries(Object.keys(TYPES).map((type) => [type, 0]));
-  const count = (message, pipe) => {
+  const count = async (message, pipe) => {
     wire[Object.keys(TYPES).find((type) => TYPES[type] === message[0])] += message.length - 1;
-    return tap?.({ wire, message, pipe });
+    try {
+      await tap?.({ wire, message, pipe });
+    } catch (thrown) {
+      pipes.fail(toNtError(thrown));
+    }
   };
   const pipes = pipePair({ messageBytes, tap: count });
   const [reporter, theirs] = [recorder(), recorder()];
@@ -123,11 +133,13 @@ export async function carry(...args) {
   return result;
 }
 
-/** Carries about this many bytes of data, and then loses the peer. */
+/** Carries the whole messages that fit this many bytes of data, and then loses the peer. */
 export async function interrupt(input, destination, bytes, options) {
   const lost = new NtError('peer-lost', 'cut');
-  const tap = ({ wire, message }) => {
-    if (wire.data > bytes || message[0] === TYPES.end) throw lost;
+  const tap = async ({ wire, message, pipe }) => {
+    if (wire.data <= bytes && message[0] !== TYPES.end) return;
+    await pipe.caughtUp();
+    throw lost;
   };
   const { received } = await attempt(input, destination, { ...options, tap });
   if (received.error !== lost) throw received.error ?? new Error('the transfer was not interrupted');
