@@ -1,5 +1,7 @@
 import { expect } from 'vitest';
-import { inLab, SLOWLY } from './site.js';
+import { atOnce, inLab, lost, SLOWLY } from './site.js';
+
+atOnce(7);
 
 for (const [shape, host] of [
   ['lan', '198.51.100.11'],
@@ -48,10 +50,19 @@ inLab('a machine with nothing but loopback sends to itself', 'lan', async (site)
   await site.delivered(sender, site.recv(await sender.code(), [], {}, 'a'));
 });
 
+inLab("a transfer outlasts the sender's interface going down", 'lan', async (site) => {
+  const sender = site.send(SLOWLY);
+  const receiver = await site.underway(sender);
+  await site.lab.run('a', 'ip', 'link', 'set', 'eth0', 'down');
+  await Promise.all([lost(sender), lost(receiver)]);
+  await site.lab.run('a', 'ip', 'link', 'set', 'eth0', 'up');
+  await site.delivered(sender, receiver);
+});
+
 inLab('a receiver finds its sender again at a new address', 'lan', async (site) => {
   const sender = site.send(SLOWLY);
   const receiver = await site.underway(sender);
-  await site.lab.move('a');
-  await receiver.event('warning', ({ reconnecting }) => reconnecting);
+  // Both move, so that neither can dial the other's old address.
+  await Promise.all([site.lab.move('a'), site.lab.move('b'), receiver.printed(/room: rejoined/)]);
   await site.delivered(sender, receiver);
 });

@@ -1,13 +1,15 @@
 // Needs python3-magic-wormhole-mailbox-server and coturn.
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { errorIn, inLab } from './site.js';
+import { atOnce, errorIn, inLab, lost, SLOWLY } from './site.js';
 
 const SERVER = ['--server', 'mailbox+ws://server.test:4000/v1'];
 const WITH_STUN = [...SERVER, '--ice', 'stun:server.test:3478'];
 const COUNT_ROWS = `import sqlite3, sys
 db = sqlite3.connect(sys.argv[1])
 print(sum(db.execute("select count(*) from " + t).fetchone()[0] for t in ("nameplates", "mailboxes", "messages")))`;
+
+atOnce(6);
 
 const mailbox = ({ daemon }, ...args) =>
   daemon(4000, 'twist3', 'wormhole-mailbox', '--port', 'tcp:4000', '--channel-db', 'db.sqlite', ...args);
@@ -39,6 +41,14 @@ inLab(
     expect(await rowsHeld(site)).toBe(0);
   },
 );
+
+inLab('both sides change address, and meet again in the mailbox', 'nat cone cone', async (site) => {
+  await Promise.all([mailbox(site), stun(site)]);
+  const sender = site.send([...WITH_STUN, ...SLOWLY]);
+  const receiver = await site.underway(sender, WITH_STUN);
+  await Promise.all([site.lab.move('a'), site.lab.move('b'), lost(receiver)]);
+  await site.delivered(sender, receiver);
+});
 
 inLab('Ctrl-C and an unknown code leave nothing on the server', 'lan', async (site) => {
   await mailbox(site);

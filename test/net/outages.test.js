@@ -1,18 +1,17 @@
 // Something goes wrong in mid-transfer, and the user does nothing.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
-import { atOnce, inLab, journey, next, SERVER, SLOWLY } from './site.js';
+import { atOnce, inLab, journey, lost, next, SERVER, SLOWLY } from './site.js';
 
 const CUT_MS = 20_000;
 const SUSPENDED_MS = 60_000;
 const SHAPES = { tcp: 'lan', webrtc: 'nat cone cone', relay: 'nat symmetric no-udp' };
-const lost = (side) => side.event('warning', ({ reconnecting }) => reconnecting);
 
 atOnce(8);
 
 /** A test that starts once bytes flow over `path`, on a network where that is the best one. */
-function during(path, name, body, { args = [], shape = SHAPES[path] } = {}) {
-  inLab(`${path}: ${name}`, shape, async (site) => {
+function during(path, name, body, args = []) {
+  inLab(`${path}: ${name}`, SHAPES[path], async (site) => {
     const server = await site.serve();
     const sender = site.send([...SERVER, ...SLOWLY, ...args]);
     const receiver = site.recv(await sender.code(), [...SERVER, ...args]);
@@ -47,15 +46,8 @@ for (const [path, host, args = []] of [
   ['webrtc', 'a', ['--engine', 'wrtc']],
   ['relay', 'b'],
 ]) {
-  during(
-    path,
-    `host ${host} is cut off for 20 s ${args.join(' ')}`.trim(),
-    async (sides) => {
-      await cut(sides, host);
-      await next(sides.receiver, 'path', (event) => event.path === path);
-    },
-    { args },
-  );
+  const name = `host ${host} is cut off for 20 s ${args.join(' ')}`.trim();
+  during(path, name, (sides) => cut(sides, host), args);
 }
 
 inLab('a stream from stdin is cut off for 20 s', 'nat cone cone', async (site) => {
@@ -72,9 +64,10 @@ for (const [path, host] of [
   ['webrtc', 'a'],
   ['relay', 'b'],
 ]) {
-  during(path, `host ${host} changes its address`, async ({ lab, receiver }) => {
-    const back = next(receiver, 'path', (event) => event.path === path);
-    await Promise.all([lab.move(host), lost(receiver), back]);
+  during(path, `host ${host} changes its address`, async ({ lab, sender, receiver }) => {
+    await lab.move(host);
+    // The first to notice may have mended it before the other does.
+    await Promise.any([lost(sender), lost(receiver)]);
   });
 }
 

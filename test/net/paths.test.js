@@ -44,6 +44,20 @@ inLab('a path that never passed large packets is never taken', 'lan', async (sit
   expect([sender, receiver].map(journey)).toEqual([['relay'], ['relay']]);
 });
 
+inLab(
+  'a slow and long path is not taken for a dead one',
+  'wan 400 0.3 0',
+  async (site) => {
+    await site.serve();
+    const args = [...SERVER, '--path', 'relay'];
+    const sender = site.send(args);
+    const receiver = site.recv(await sender.code(), args);
+    await site.delivered(sender, receiver);
+    expect([sender, receiver].map(journey)).toEqual([['relay'], ['relay']]);
+  },
+  { size: 400_000 },
+);
+
 inLab('where only the receiver can connect, it does', 'lan', async (site) => {
   const refused = await site.forbid('a', 'ip daddr 198.51.100.12 tcp flags == syn');
   await site.serve();

@@ -1,9 +1,11 @@
 // Needs tinyproxy, microsocks, nginx and openssl.
 import { appendFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
-import { inLab } from './site.js';
+import { certify } from './certify.js';
+import { atOnce, inLab } from './site.js';
+
+atOnce(7);
 
 const PROXY_PORT = 8888;
 const PROXIES = {
@@ -18,23 +20,6 @@ const PROXIES = {
   socks5: ({ daemon }) =>
     daemon(PROXY_PORT, 'microsocks', '-p', String(PROXY_PORT), '-u', 'me', '-P', 'pass'),
 };
-
-/** Makes a private CA and a certificate for `name`. Returns the flags that serve it, and the variable that trusts it. */
-async function certify({ lab, folder }, name) {
-  const [ca, caKey, cert, key] = ['ca.pem', 'ca.key', 'cert.pem', 'cert.key'].map((file) =>
-    join(folder, file),
-  );
-  const make = (...args) =>
-    lab.run(
-      's',
-      ...'openssl req -x509 -nodes -days 1 -newkey ec -pkeyopt ec_paramgen_curve:P-256'.split(' '),
-      ...args,
-    );
-  await make('-subj', '/CN=Test CA', '-out', ca, '-keyout', caKey);
-  const subject = ['-subj', `/CN=${name}`, '-addext', `subjectAltName=DNS:${name}`];
-  await make(...subject, '-CA', ca, '-CAkey', caKey, '-out', cert, '-keyout', key);
-  return { flags: ['--tls-cert', cert, '--tls-key', key], trust: { NODE_EXTRA_CA_CERTS: ca } };
-}
 
 /** A server whose name only the proxy knows, and peers that can reach nothing but the proxy. */
 async function wall(site, scheme) {

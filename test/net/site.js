@@ -39,10 +39,12 @@ export function journey(side) {
   });
 }
 
+export const lost = (side) => side.event('warning', ({ reconnecting }) => reconnecting);
+
 /** Resolves with the first matching event that a side emits from now on. */
 export function next(side, name, matches = () => true) {
-  const past = side.events().filter((event) => event.event === name && matches(event)).length;
   const count = () => side.events().filter((event) => event.event === name && matches(event)).length;
+  const past = count();
   return side.event(name, (event) => matches(event) && count() > past);
 }
 
@@ -106,6 +108,7 @@ function siteOf(lab, folder, finished) {
     async delivered(sender, receiver) {
       const ends = await Promise.all([sender.exit, receiver.exit]);
       expect(ends.map(({ status }) => status)).toEqual([0, 0]);
+      expect(site.story()).not.toContain('MaxListeners');
       expect(await digest(copy)).toBe(sender.digest?.() ?? (await digest(source)));
       return ends[1].events.findLast(({ event }) => event === 'done').path;
     },

@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
-import { atOnce, inLab, MIB, next, SERVER, striped } from './site.js';
+import { atOnce, inLab, lost, MIB, next, SERVER, striped } from './site.js';
 
 const LOSSY = 'wan 50 200 0.1';
 
@@ -16,7 +16,7 @@ for (const path of ['tcp', 'webrtc']) {
     const receiver = await site.underway(sender, args);
     await striped(sender);
     await site.lab.cut('b');
-    await Promise.all([sleep(20_000), sender.event('warning', ({ reconnecting }) => reconnecting)]);
+    await Promise.all([sleep(20_000), lost(sender)]);
     await Promise.all([next(sender, 'path'), site.lab.heal('b')]);
     await striped(sender);
     sender.finish();
@@ -42,7 +42,7 @@ for (const [links, shape, size, path, killed] of [
       await next(receiver, 'progress', ({ bytes }) => bytes > size / 3);
       const [victim, survivor] = killed === 'sender' ? [sender, receiver] : [receiver, sender];
       victim.child.kill('SIGKILL');
-      await survivor.event('warning', ({ reconnecting }) => reconnecting);
+      await lost(survivor);
       survivor.child.kill('SIGINT');
       await Promise.all([victim.exit, survivor.exit]);
       const missing = size - statSync(`${site.copy}.nt-part`).size;

@@ -1,11 +1,13 @@
 // The real command, through servers that record what they are told.
+import { writeFileSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
 import { networkInterfaces } from 'node:os';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { nt } from '../support/nt.js';
+import { nt, transfer } from '../support/nt.js';
 import { digest, scratch, writeNoise } from '../support/scratch.js';
 import { mailboxServer } from './support/mailbox.js';
-import { plainServer, sidesServer } from './support/servers.js';
+import { listen, ourServer, plainServer, sidesServer } from './support/servers.js';
 
 const NAME = 'tax-return-draft.bin';
 const ADDRESSES = Object.values(networkInterfaces()).flatMap((infos) => infos.map(({ address }) => address));
@@ -38,5 +40,35 @@ test.concurrent.for([
     for (const secret of pairs) expect(seen).not.toMatch(secret);
     for (const secret of [NAME, 'candidate', 'fingerprint', ...ADDRESSES.filter((each) => each.length > 6)])
       expect(seen).not.toContain(secret);
+  },
+);
+
+test.concurrent(
+  'our relay passes on neither the name nor the content',
+  async ({ onTestFinished: finished }) => {
+    const [server, folder] = [await ourServer({ finished }), scratch(finished)];
+    // What a server sends over a WebSocket is not masked, so a tap reads all that it passes on.
+    const passedOn = [];
+    const tap = createServer((client) => {
+      const upstream = connect(server.port, '127.0.0.1').on('error', () => client.destroy());
+      client.pipe(upstream.on('data', (chunk) => passedOn.push(chunk))).pipe(client);
+    });
+    const content = 'a line of plain text\n'.repeat(10_000);
+    writeFileSync(join(folder, NAME), content);
+    const common = ['--server', (await listen(tap, finished)).url, '--path', 'relay'];
+    const { sent, received } = await transfer(
+      [join(folder, NAME), '--no-compress', ...common],
+      ['-', ...common],
+      { finished },
+    );
+    expect([sent.status, String(received.stdout)]).toEqual([0, content]);
+
+    const seen = Buffer.concat(passedOn).toString('latin1');
+    expect(seen.length).toBeGreaterThan(content.length);
+    expect(['"kind":"hello"', NAME, 'plain text'].map((text) => seen.includes(text))).toEqual([
+      true,
+      false,
+      false,
+    ]);
   },
 );
