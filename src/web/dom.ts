@@ -18,7 +18,10 @@ export function button(
   look: 'primary' | 'quiet' | '' = '',
 ): HTMLButtonElement {
   const element = el('button', { type: 'button', class: look }, label);
-  element.onclick = () => action();
+  // The second half of a double click would land on the next screen, and accept or cancel it unseen.
+  element.onclick = ({ detail }) => {
+    if (detail <= 1) action();
+  };
   return element;
 }
 

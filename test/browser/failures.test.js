@@ -42,6 +42,11 @@ test('a mistyped code is caught on the page, and completion leads to the right o
   expect(await page.getByRole('alert').innerText()).not.toBe('');
   expect(page.requests.filter((request) => /rendezvous|\/ws/.test(request))).toEqual([]);
 
+  await page.getByRole('combobox').fill(`${slot}-guitar-oceam-tiger`);
+  await page.keyboard.press('Enter');
+  expect(await page.getByRole('alert').innerText()).toContain('"ocean"');
+  expect(await page.getByRole('option').count()).toBe(0);
+
   await page.getByRole('combobox').fill(`${slot}-`);
   await page.keyboard.type(words[0].slice(0, 4));
   await page.getByRole('option', { name: words[0], exact: true }).click();
@@ -79,11 +84,15 @@ test('digits refused by the sender end it before any name is sent', async () => 
   expect(events.map(({ event }) => event)).not.toContain('offer');
 });
 
-test('declining tells the sender', async () => {
+test('the end of a double click accepts nothing, and declining tells the sender', async () => {
   const { sender, page } = await offeredSlowly();
+  await page.getByRole('button', { name: 'Accept' }).hover();
+  await page.mouse.down({ clickCount: 2 });
+  await page.mouse.up({ clickCount: 2 });
   await press(page, 'Decline');
   await sees(page, 'The offer was declined');
   expect((await sender.exit).status).toBe(8);
+  expect(page.frames()).toHaveLength(1);
 });
 
 test('cancelling fails the download and tells the sender', async () => {

@@ -8,6 +8,8 @@ import { gzipSync } from 'node:zlib';
 import { PNG } from 'pngjs';
 import { expect, test } from 'vitest';
 import { pageFolder } from '../../src/node/page.js';
+import { mailboxServer } from '../rooms/support/mailbox.js';
+import { plainServer } from '../rooms/support/servers.js';
 import { nt, serve } from '../support/nt.js';
 import { digest, scratch } from '../support/scratch.js';
 import { LAN, open } from './chromium.js';
@@ -67,7 +69,9 @@ function proxyTo(target) {
   return listen(proxy);
 }
 
-test('the first load is under 100 kB gzipped, and the post-quantum code comes on demand', async () => {
+test('the first load is under 100 kB gzipped, and the post-quantum code comes on demand', async ({
+  annotate,
+}) => {
   const { url } = await serve();
   const page = await open(url);
   await sees(page, 'Send it with a short code');
@@ -75,11 +79,14 @@ test('the first load is under 100 kB gzipped, and the post-quantum code comes on
     [...new Set(page.requests.map((request) => new URL(request).pathname))]
       .filter((path) => /^\/$|\.\w+$/.test(path))
       .map((path) => readFileSync(join(pageFolder(), path === '/' ? 'index.html' : path)));
-  expect(loaded().reduce((sum, file) => sum + gzipSync(file).length, 0)).toBeLessThan(100_000);
+  const gzipped = () => loaded().reduce((sum, file) => sum + gzipSync(file).length, 0);
+  const first = gzipped();
+  expect(first).toBeLessThan(100_000);
   const hasHpke = () => loaded().some((file) => file.includes('nt/1 hpke'));
   expect(hasHpke()).toBe(false);
   await pick(page, await sample(10), { pq: true });
   expect(hasHpke()).toBe(true);
+  await annotate(`Bytes gzipped: ${first} at first, ${gzipped()} with a post-quantum code on show`);
   expect(hostsAskedBy(page)).toEqual(new Set([new URL(url).host]));
 });
 
@@ -185,6 +192,19 @@ test('the exported page works on another origin, and with its own server only', 
   await press(page, 'Done');
   await type(page, `${other}/#${sender.code}`);
   expect(await page.getByRole('alert').innerText()).toContain('another server');
+});
+
+test.each([
+  ['a server with only rooms and no CORS', plainServer],
+  ['a mailbox server', mailboxServer],
+])('the exported page sends through %s', async (_, start) => {
+  const [site, { url }, file] = await Promise.all([scratch(), start(), sample(1000)]);
+  await Promise.all([hostStatically(site, 9200), succeeds(nt(['web-export', site, '--server', url]))]);
+  // The one origin that the first of them allows.
+  const page = await open('http://localhost:9200');
+  const receiver = ntRecv((await pick(page, file)).link, '--interface', LAN);
+  await succeeds(receiver);
+  expect(await digest(join(receiver.dir, 'sample.bin'))).toBe(await digest(file));
 });
 
 test('an exported page whose origin the server does not allow says so', async () => {

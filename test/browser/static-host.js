@@ -6,9 +6,9 @@ import { onTestFinished } from 'vitest';
 
 const TYPES = { '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css', '.svg': 'image/svg+xml' };
 
-/** Starts `server` on a free loopback port until the test ends, and returns its origin. */
-export async function listen(server) {
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+/** Starts `server` on a loopback port until the test ends, and returns its origin. */
+export async function listen(server, port = 0) {
+  await once(server.listen(port, '127.0.0.1'), 'listening');
   onTestFinished(() => {
     server.close();
     server.closeAllConnections();
@@ -17,7 +17,7 @@ export async function listen(server) {
 }
 
 /** Serves a folder as any static host would, with no headers of ours. */
-export function hostStatically(dir) {
+export function hostStatically(dir, port) {
   return listen(
     createServer((request, response) => {
       const path = new URL(request.url, 'http://host').pathname.replace(/\/$/, '/index.html');
@@ -26,5 +26,6 @@ export function hostStatically(dir) {
         () => response.writeHead(404).end(),
       );
     }),
+    port,
   );
 }

@@ -25,6 +25,6 @@ export async function saveInFolder(): Promise<Saving> {
   const folder = await showDirectoryPicker({ mode: 'readwrite' });
   return {
     destination: folder,
-    finish: () => Promise.resolve({ where: `Saved in the folder ${folder.name}.` }),
+    finish: () => Promise.resolve({ where: `Saved in ${folder.name || 'the folder that you chose'}.` }),
   };
 }

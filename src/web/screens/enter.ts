@@ -20,7 +20,7 @@ export function checkCode(typed: string): { code: string } | { problem: string }
 }
 
 /** Offers the words that finish what is typed in `input`: tap one, or use the arrow keys and Enter, or Tab. */
-function suggestionsFor(input: HTMLInputElement): HTMLElement {
+function suggestionsFor(input: HTMLInputElement): { list: HTMLElement; close: () => void } {
   const list = el('div', { id: 'words', class: 'suggestions', role: 'listbox', 'aria-label': 'Words' });
   let lines: string[] = [];
   let selected = -1;
@@ -50,6 +50,8 @@ function suggestionsFor(input: HTMLInputElement): HTMLElement {
   input.onkeydown = (event) => {
     const line = lines[Math.max(selected, 0)];
     if (line === undefined || event.shiftKey) return;
+    // With the last word typed in full, there is nothing for Enter to finish.
+    if (event.key === 'Enter' && selected < 0 && line === input.value) return;
     if (event.key === 'ArrowDown') offer(lines, (selected + 1) % lines.length);
     else if (event.key === 'ArrowUp') offer(lines, (selected > 0 ? selected : lines.length) - 1);
     else if (event.key === 'Escape') offer([]);
@@ -58,7 +60,7 @@ function suggestionsFor(input: HTMLInputElement): HTMLElement {
     event.preventDefault();
   };
   offer([]);
-  return list;
+  return { list, close: () => offer([]) };
 }
 
 /** Asks for a code. A `damaged` one from a link is shown with its fault, to be corrected. */
@@ -77,6 +79,7 @@ export function showEnter(entered: (code: string) => void, damaged?: string): vo
     'aria-controls': 'words',
     'aria-describedby': 'problem',
   });
+  const suggestions = suggestionsFor(input);
   const problem = el('p', { id: 'problem', class: 'problem', role: 'alert' });
   const complain = (text: string): void => {
     problem.textContent = printable(text);
@@ -85,6 +88,7 @@ export function showEnter(entered: (code: string) => void, damaged?: string): vo
   const check = (): void => {
     const result = checkCode(input.value);
     if ('code' in result) return entered(result.code);
+    suggestions.close();
     complain(result.problem);
     input.focus();
   };
@@ -93,12 +97,7 @@ export function showEnter(entered: (code: string) => void, damaged?: string): vo
   show(
     'Enter the code',
     lead('The sender has it on their screen. A link works too.'),
-    form(
-      check,
-      input,
-      el('div', { class: 'below' }, suggestionsFor(input), problem),
-      actions(submit('Receive')),
-    ),
+    form(check, input, el('div', { class: 'below' }, suggestions.list, problem), actions(submit('Receive'))),
   );
   if (damaged === undefined) return;
   input.value = damaged;

@@ -25,7 +25,7 @@ export function showShare(share: Share, cancel: () => void): void {
     ),
     share.needsToken &&
       el('p', { class: 'notice' }, 'They also need this server’s access token. The link does not hold it.'),
-    aside('In a terminal: ', el('code', { class: 'link', translate: 'no' }, share.command)),
+    aside('Or in a terminal:', el('code', { class: 'link', translate: 'no' }, share.command)),
     el('div', { class: 'gauge' }, wire('seeking'), aside('Waiting for the other side…')),
     actions(button('Cancel', cancel)),
   );
