@@ -28,21 +28,23 @@ export async function loadSettings(flags: NetworkFlags, serverInCode?: string): 
 }
 
 /**
- * A token, headers and an API address belong to the server that was set beside them, if any. They are not
- * taken along to another, since whoever wrote a pasted line would then collect them.
+ * A token, headers and an API address belong to the server that was set beside them. With none beside them
+ * they go to the server that the user set elsewhere, and never to one that only a pasted link names, since
+ * whoever wrote the link would then collect them.
  */
 export function mergeSettings({ flags, code, env, file }: Layers): Settings {
-  const server = flags.server ?? code.server ?? env.server ?? file.server;
-  const scoped = (layer: Settings, owner: string | undefined): Settings => {
+  const own = flags.server ?? env.server ?? file.server ?? LAN;
+  const server = flags.server ?? code.server ?? own;
+  const scoped = (layer: Settings): Settings => {
     const { token, headers, api, ...general } = layer;
-    if (owner === undefined || (token ?? headers ?? api) === undefined) return layer;
-    return identity(owner) === identity(server ?? LAN) ? layer : general;
+    if ((token ?? headers ?? api) === undefined) return layer;
+    return identity(layer.server ?? own) === identity(server) ? layer : general;
   };
   return {
-    ...scoped(file, file.server),
-    ...scoped(env, env.server),
+    ...scoped(file),
+    ...scoped(env),
     ...flags,
-    server: server?.toLowerCase() === LAN ? undefined : server,
+    server: server.toLowerCase() === LAN ? undefined : server,
   };
 }
 
