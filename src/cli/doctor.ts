@@ -2,6 +2,7 @@ import { printable } from '../base/printable.js';
 import { diagnose, type Finding } from '../node/doctor/index.js';
 import { writeEvent } from './display/json.js';
 import { paint } from './display/paint.js';
+import { wrap } from './display/wrap.js';
 import { FAILURES } from './failure.js';
 import type { NetworkFlags, OutputFlags } from './flags.js';
 import { withDisplay } from './session.js';
@@ -24,9 +25,11 @@ export function runDoctor(flags: NetworkFlags & OutputFlags): Promise<void> {
 }
 
 function describe({ topic, status, message, hint }: Finding): string {
-  const advice = (indent: string): string =>
-    hint === undefined ? '' : `\n${indent}${paint('dim', printable(hint), process.stdout)}`;
-  if (topic === 'summary') return `\n${paint('bold', printable(message), process.stdout)}${advice('')}`;
+  const fitted = (text: string, lead: number): string => wrap(printable(text), lead, process.stdout);
+  const advice = (lead: number): string =>
+    hint === undefined ? '' : `\n${' '.repeat(lead)}${paint('dim', fitted(hint, lead), process.stdout)}`;
+  if (topic === 'summary') return `\n${paint('bold', fitted(message, 0), process.stdout)}${advice(0)}`;
   const [style, mark] = MARKS[status];
-  return `${paint(style, mark, process.stdout)}  ${printable(message)}${advice('      ')}`;
+  const lead = mark.length + 2;
+  return `${paint(style, mark, process.stdout)}  ${fitted(message, lead)}${advice(lead)}`;
 }

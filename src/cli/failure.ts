@@ -1,10 +1,9 @@
 import { constants } from 'node:os';
 import { NtError, toNtError, type ErrorCode } from '../base/errors.js';
-import { printable } from '../base/printable.js';
 import { writeEvent } from './display/json.js';
-import { paint } from './display/paint.js';
+import { labelled } from './display/wrap.js';
 
-const RESUME = 'To resume, send again and receive into the same folder: files go on from where they stopped.';
+const RESUME = 'To resume, send again and receive into the same folder.';
 
 /** The exit status for each error, and the advice for one that brings none of its own. */
 export const FAILURES: Record<ErrorCode, { status: number; hint: string }> = {
@@ -46,9 +45,6 @@ export function reportFailure(thrown: unknown, { json }: { json: boolean }): num
   const error = toNtError(thrown);
   const { code, message, hint = FAILURES[code].hint } = error;
   if (json) writeEvent({ event: 'error', code, message, hint });
-  else
-    process.stderr.write(
-      `${paint('red', 'Error:')} ${printable(message)}\n${paint('dim', `Hint: ${printable(hint)}`)}\n`,
-    );
+  else process.stderr.write(`${labelled('red', 'Error:', message)}\n${labelled('dim', 'Hint:', hint)}\n`);
   return error instanceof Interrupted ? error.status : FAILURES[code].status;
 }

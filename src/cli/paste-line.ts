@@ -25,9 +25,9 @@ export function withoutCredentials(address: string): string {
 export function receiveArguments(code: string, where: { server?: string; api?: string }): string {
   const flags = (['server', 'api'] as const).flatMap((key) => {
     const address = where[key];
-    return address === undefined ? [] : [`--${key}`, withoutCredentials(address)];
+    return address === undefined ? [] : [`--${key}`, quote(withoutCredentials(address))];
   });
-  return ['recv', ...flags, code].map((word) => quote(word)).join(' ');
+  return ['recv', ...flags, quote(code)].join(' ');
 }
 
 /** How another terminal on this machine starts this very command, when a plain `nt` would not. */

@@ -80,7 +80,8 @@ export function route(args: string[]): string[] {
   const first = words.find(({ arg }) => !arg.startsWith('-'));
   if (!first) {
     if (words.some(({ arg }) => /^--code(=|$)/.test(arg))) return ['recv', ...args];
-    if (words.some(({ arg }) => /^(-h|--help|-V|--version)$/.test(arg)) || args.length === 0) return args;
+    if (words.some(({ arg }) => /^(-h|--help|-V|--version)$/.test(arg))) return args;
+    if (args.length === 0) return ['--help'];
     throw new NtError('usage', 'Name a command, such as send or recv.');
   }
   const { index, arg } = first;

@@ -12,14 +12,18 @@ Examples:
 
 export function serveCommand(): Command {
   const command = new Command('serve')
-    .description('run a server where peers meet, with STUN, a relay and the web page')
-    .option('--config <FILE>', 'read settings from this JSON file')
+    .summary('run a server where peers meet')
+    .description('Runs a server where peers meet, with STUN, a relay and the web page.')
+    .option('--config <file>', 'read settings from this JSON file')
     .addHelpText('after', MORE_HELP);
 
   const given = new Map<string, unknown>();
   for (const [heading, flags] of Object.entries(FLAGS)) {
     for (const [name, { argument, repeats, help }] of Object.entries<Flag>(flags)) {
-      const option = new Option(argument ? `--${name} <${argument}>` : `--${name}`, help).helpGroup(heading);
+      const option = new Option(
+        argument ? `--${name} <${argument.toLowerCase()}>` : `--${name}`,
+        help,
+      ).helpGroup(heading);
       command.addOption(option).on(`option:${option.name()}`, (value: string | undefined) => {
         given.set(name, repeats ? [given.get(name) ?? [], value].flat() : (value ?? true));
       });

@@ -30,7 +30,7 @@ function fieldsOf({ state, bytes, total, rate, path }: Progress): Field[] {
   if (state !== 'moving') add(0, state === 'checking' ? 'Checking' : 'Reconnecting');
   if (total === null) add(1, formatBytes(bytes), 7);
   else {
-    add(1, `${Math.floor(100 * fractionOf(bytes, total))}%`, 4);
+    add(1, `${Math.floor(100 * fractionOf(bytes, total))}%`, 3);
     add(5, `${formatBytes(bytes)} of ${formatBytes(total)}`, 11 + formatBytes(total).length);
   }
   if (state === 'moving') {

@@ -8,6 +8,7 @@ import { paint } from './paint.js';
 import { plainProgress, progressLine, type Progress } from './progress-line.js';
 import { Screen } from './screen.js';
 import { describeOffer, describeOutcome, describeSas, listNames, PATH_NAMES } from './wording.js';
+import { labelled } from './wrap.js';
 
 /** How often progress gets a line of its own when stderr is not a terminal. */
 const PLAIN_LINE_MS = 3000;
@@ -50,7 +51,7 @@ export class TextDisplay implements Display {
       case 'warning':
         if (event.reconnecting) this.#link = 'lost';
         if (event.reconnecting && this.#flags.quiet) return;
-        return this.#screen.print(`${paint('yellow', 'Warning:')} ${printable(event.message)}`);
+        return this.#screen.print(labelled('yellow', 'Warning:', event.message));
       case 'code':
       case 'done':
         return;
