@@ -13,14 +13,14 @@ export function readsStdin(paths: string[], { text, stdinName }: SendFlags): boo
   return text === '-' || paths.includes('-') || (paths.length === 0 && stdinName !== undefined);
 }
 
-/** What the arguments say to send. */
-export function chooseInput(paths: string[], flags: SendFlags): Input | 'text on stdin' {
+/** What the arguments say to send, or `undefined` for text that has yet to be read from stdin. */
+export function chooseInput(paths: string[], flags: SendFlags): Input | undefined {
   const { text, name, stdinName } = flags;
   if (text !== undefined) {
     if (paths.length > 0) throw usage('--text cannot go with a path.', 'Put quotes around text with spaces.');
     if ((name ?? stdinName) !== undefined)
       throw usage('Text has no name.', 'To send it as a file, pipe it to nt send - --name NAME.');
-    return text === '-' ? 'text on stdin' : { text };
+    return text === '-' ? undefined : { text };
   }
   if (readsStdin(paths, flags)) {
     if (paths.length > 1) throw usage('Stdin (-) cannot go with other paths.');

@@ -24,7 +24,7 @@ export function runSend(paths: string[], flags: SendFlags): Promise<void> {
     if (stdin?.isTTY)
       display.say(`Type what to send, then ${process.platform === 'win32' ? 'Ctrl-Z' : 'Ctrl-D'}.`);
     try {
-      const what = input === 'text on stdin' ? { text: await readStdinText(signal) } : input;
+      const what = input ?? { text: await readStdinText(signal) };
       display.wait('Getting ready');
       const onLog = flags.verbose && ((message: string) => display.log(message));
       display.finish(await send(what, { ...settings, ...options, ...callbacks, onEvent, onLog, signal }));

@@ -28,6 +28,7 @@ export async function gatherSettings(
 async function readConfig(path: string): Promise<ServeSettings> {
   const json = await readJsonFile(path);
   if (json === undefined) throw new NtError('usage', `There is no file ${path}.`);
+  // A blank file is refused too: one that was cut short must not start a private server without its token.
   if (typeof json !== 'object' || json === null || Array.isArray(json))
     throw new NtError('usage', `${path} must hold an object, such as {"port": 1234}.`);
   const entries = Object.entries(json).filter(([, value]) => value !== null);

@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { gatherSettings } from '../../src/cli/serve-settings.js';
 import { readConfig, writeEntries } from '../../src/node/config/index.js';
 import { nt } from '../support/nt.js';
 import { scratch } from '../support/scratch.js';
@@ -68,6 +69,18 @@ describe('the file', () => {
     expect(fs.readFileSync(real, 'utf8')).toBe(`${TEXT}\n`);
     expect(fs.statSync(real).mode & 0o777).toBe(0o600);
     expect(fs.readdirSync(dirname(real))).toEqual(['config.json']);
+  });
+});
+
+describe('the file of nt serve', () => {
+  const read = (content) => gatherSettings(new Map(), {}, configWith(content));
+
+  test('reads the same as UTF-16 with CRLF', async () => {
+    expect(await read(utf16('\ufeff{\r\n"port": "8443"\r\n}'))).toEqual({ port: 8443 });
+  });
+
+  test('is refused when it is blank', async () => {
+    await expect(read('\n')).rejects.toThrow(/config\.json must hold an object/);
   });
 });
 

@@ -32,8 +32,8 @@ export async function readConfig(path: string): Promise<Settings> {
 /** Only the shape is checked here, so that a bad key or value can still be set or unset. */
 export async function readEntries(path: string): Promise<Entries> {
   const content = await readJsonFile(path);
-  if (content === undefined) return {};
-  if (typeof content !== 'object' || content === null || Array.isArray(content))
+  if (content === undefined || content === null) return {};
+  if (typeof content !== 'object' || Array.isArray(content))
     throw new NtError('usage', `${path} does not hold a JSON object.`, {
       hint: 'Mend the file or remove it.',
     });

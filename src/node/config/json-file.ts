@@ -6,7 +6,7 @@ const MAX_FILE_BYTES = 64 * 1024;
 
 /**
  * The JSON in a settings file, however an editor saved it: UTF-8 or UTF-16, with or without a byte-order
- * mark, with any line ending. `undefined` when there is no such file, `{}` when it is blank.
+ * mark, with any line ending. `undefined` when there is no such file, `null` when it is blank.
  * Errors are `usage`, name the file and never quote it, since it may hold secrets.
  */
 export async function readJsonFile(path: string): Promise<unknown> {
@@ -24,7 +24,7 @@ export async function readJsonFile(path: string): Promise<unknown> {
 
   const text = decodeText(bytes);
   if (text === undefined) throw broken('is neither UTF-8 nor UTF-16 text');
-  if (text.trim() === '') return {};
+  if (text.trim() === '') return null;
   try {
     return JSON.parse(text);
   } catch {
