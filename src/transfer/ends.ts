@@ -37,6 +37,8 @@ export interface Sink {
 export interface Writer {
   /** Takes the next bytes, which it may keep. Calls do not overlap. Only with `part` are there gaps. */
   write(bytes: Uint8Array, position: number): Promise<void>;
+  /** Frees bytes that were written and that nobody else holds. Only a writer that never keeps them has this. */
+  readonly release?: (bytes: Uint8Array) => void;
   /** Resolves when everything is flushed and in place, with where each top-level item was saved. */
   finish(): Promise<string[]>;
   /** What an earlier attempt left, in a sink that can resume. */

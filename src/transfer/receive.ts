@@ -115,6 +115,7 @@ async function receiveData(
     if (gap[0] === gap[1]) missing.pop();
     bytes += data.length;
     progress.update(bytes);
+    writer.release?.(data);
   }
 }
 

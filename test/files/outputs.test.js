@@ -108,3 +108,22 @@ test.each([
 
 test('two destinations at once are refused', () =>
   expect(openSink({ dir: scratch(), memory: true }, recorder())).rejects.toMatchObject({ code: 'usage' }));
+
+test('a stream that keeps its chunks finds them whole, and so does a file behind a descriptor', async () => {
+  const [bytes, chunks, path] = [noise()(MIB), [], join(scratch(), 'out')];
+  const keeper = new Writable({ write: (chunk, _encoding, done) => done(void chunks.push(chunk)) });
+  const file = fs.createWriteStream(path, { fd: fs.openSync(path, 'w') });
+  for (const stream of [keeper, file]) await carry({ bytes }, { stream });
+  file.close();
+  expect([Buffer.concat(chunks).equals(bytes), fs.readFileSync(path).equals(bytes)]).toEqual([true, true]);
+});
+
+test('`memory` takes a stream of many pieces, up to the last byte of its limit', async () => {
+  const bytes = noise()(100_001);
+  const { files } = await carry(
+    { stream: Readable.from([bytes]) },
+    { memory: 100_001 },
+    { messageBytes: 999 },
+  );
+  expect(bytes.equals(files[0].bytes)).toBe(true);
+});

@@ -2,6 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { NtError } from '../../base/errors.js';
 import type { Offer, Reporter } from '../../base/events.js';
 import type { Manifest, Sink, Writer } from '../../transfer/index.js';
+import { free } from '../free.js';
 import { Claim } from './claim.js';
 import { ContentsReader } from './contents.js';
 import { cannot, disk, unless } from './disk.js';
@@ -32,8 +33,8 @@ export async function diskSink(dir: string, overwrite: boolean, reporter: Report
   async function preview({ bytes }: Offer): Promise<void> {
     const { freeBytes = Infinity } = await volumeOf(folder);
     if (bytes === null || bytes <= freeBytes) return;
-    const [needed, free] = [bytes, freeBytes].map((count) => count.toLocaleString('en'));
-    warn(`This may not fit: it takes ${needed} bytes, and the disk reports ${free} free.`);
+    const [needed, left] = [bytes, freeBytes].map((count) => count.toLocaleString('en'));
+    warn(`This may not fit: it takes ${needed} bytes, and the disk reports ${left} free.`);
   }
 
   /** Flushes the new names, and those of the folders that were made to hold them. */
@@ -70,6 +71,7 @@ export async function diskSink(dir: string, overwrite: boolean, reporter: Report
     return {
       part: { held, read: (into, position) => reader.read(into, position, signal) },
       write: (bytes, position) => writer.write(bytes, position),
+      release: free,
       async finish() {
         await reader.close();
         await writer.finish();

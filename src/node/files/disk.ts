@@ -13,14 +13,17 @@ import { messageOf, NtError } from '../../base/errors.js';
 export type LocalPath = string | Buffer;
 
 const SLICE_MS = 8;
-/** One call that takes this long sends all calls to the pool for a while. A busy machine alone takes less. */
+/** A call that takes this long sends all calls to the pool for a while, where they cost several times the CPU. */
 const SLOW_CALL_MS = 250;
+/** After this many quick calls in one slice, a slow one speaks of a busy machine and not of a slow disk. */
+const QUICK_CALLS = 8;
 const POOLED_FOR_MS = 2000;
 /** From this size, the pool's copying overlaps with encryption and repays the trip. */
 const BULK_BYTES = 128 * 1024;
 
 // There is one event loop, however many transfers share it.
 let sliceEnd = 0;
+let callsInSlice = 0;
 let pooledUntil = 0;
 
 async function call<T>(direct: () => T, pooled: () => Promise<T>, bytes = 0): Promise<T> {
@@ -30,10 +33,11 @@ async function call<T>(direct: () => T, pooled: () => Promise<T>, bytes = 0): Pr
     await setImmediate();
     start = performance.now();
     sliceEnd = start + SLICE_MS;
+    callsInSlice = 0;
   }
   const result = direct();
-  const end = performance.now();
-  if (end - start > SLOW_CALL_MS) pooledUntil = end + POOLED_FOR_MS;
+  if (callsInSlice++ < QUICK_CALLS && performance.now() - start > SLOW_CALL_MS)
+    pooledUntil = performance.now() + POOLED_FOR_MS;
   return result;
 }
 
@@ -48,9 +52,9 @@ function either<A extends unknown[], T>(
     );
 }
 
-/** As a string, since Node takes a negative number to mean now. Half a microsecond offsets its truncation. */
-function seconds(ms: number): string {
-  return String((ms + Math.sign(ms) * 0.0005) / 1000);
+/** Node takes a negative number to mean now, but not a string. Half a microsecond offsets its truncation. */
+function seconds(ms: number): number | string {
+  return ms < 0 ? String((ms - 0.0005) / 1000) : (ms + 0.0005) / 1000;
 }
 
 const { promises } = fs;

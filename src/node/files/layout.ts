@@ -93,7 +93,8 @@ export class Layout {
     for (const entry of this.manifest) {
       if (open.length > entry.depth) yield* leave(entry.depth);
       const parent = open.at(-1);
-      const root = parent?.spot.root ?? (roots.next().value as Root);
+      const root = parent?.spot.root ?? roots.next().value;
+      if (!root) throw new RangeError('there are more top-level entries than roots');
       const name = parent ? parent.nameOf(entry) : root.name;
       const spot = {
         entry,

@@ -3,8 +3,13 @@ import type { Writable } from 'node:stream';
 import { NtError } from '../../base/errors.js';
 import { abortable } from '../../base/waiting.js';
 import type { Sink } from '../../transfer/index.js';
+import { free } from '../free.js';
 import { cannot, disk, unless } from './disk.js';
 import { UNSUPPORTED } from './stamp.js';
+
+function descriptorOf(stream: Writable): number | undefined {
+  return 'fd' in stream && typeof stream.fd === 'number' ? stream.fd : undefined;
+}
 
 /** Writes the contents to a stream, and leaves it open. */
 export function streamSink(stream: Writable): Sink {
@@ -26,14 +31,16 @@ export function streamSink(stream: Writable): Sink {
 
   /** Output that is redirected to a file gets the same promise as any other file. */
   async function flush(): Promise<void> {
-    const fd = 'fd' in stream ? stream.fd : undefined;
-    if (typeof fd === 'number' && fstatSync(fd).isFile()) await disk.fsync(fd).catch(unless(...UNSUPPORTED));
+    const fd = descriptorOf(stream);
+    if (fd !== undefined && fstatSync(fd).isFile()) await disk.fsync(fd).catch(unless(...UNSUPPORTED));
   }
 
   return {
     open: (_offer, _manifest, signal) =>
       Promise.resolve({
         write: (bytes) => write(bytes, signal),
+        // The system has copied what was written to a descriptor. Any other stream may keep its chunks.
+        release: descriptorOf(stream) === undefined ? undefined : free,
         finish: () => flush().then(() => [], failed),
       }),
     writeText: (bytes, signal) => write(bytes, signal).then(flush).catch(failed),

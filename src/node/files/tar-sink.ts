@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { tmpdir } from 'node:os';
 import type { Manifest, Sink, Writer } from '../../transfer/index.js';
 import { manifestOf } from '../../transfer/sources.js';
+import { free } from '../free.js';
 import { cannot, disk, inside } from './disk.js';
 
 const ARCHIVE_NAME = 'bundle.tar';
@@ -29,6 +30,7 @@ export function tarSink(inner: Sink, when: 'always' | 'several'): Sink {
         await disk.write(fd, bytes, position).catch(failed);
         size += bytes.length;
       },
+      release: free,
       async finish() {
         const archive = await openArchive(manifestOf(name, size), signal);
         for (let position = 0; position < size;) {
