@@ -8,12 +8,15 @@ import { checkCode, showEnter } from './screens/enter.js';
 import { showInvitation } from './screens/invitation.js';
 import { showReceiveOnly } from './screens/receive-only.js';
 import { askToken } from './screens/token.js';
+import { showWaiting } from './screens/waiting.js';
 import { startSending } from './sending.js';
-import { probeServer } from './server.js';
+import { probeServer, type Access } from './server.js';
 import { showModes } from './stage.js';
 
 const PLAIN_HTTP =
   'This page came over plain http, so use it only on a network you trust. Downloads cannot stream to disk here.';
+/** A quicker answer needs no screen of its own, which would only flash. */
+const SLOW_PROBE_MS = 500;
 
 let token: string | undefined;
 let canSend = true;
@@ -41,13 +44,18 @@ function openReceive(linked?: string): void {
   showModes(modes, 'Receive');
 }
 
+async function probe(): Promise<Access> {
+  const slow = setTimeout(() => showWaiting('Reaching the server'), SLOW_PROBE_MS);
+  return probeServer(token).finally(() => clearTimeout(slow));
+}
+
 async function start(): Promise<void> {
   const fragment = takeFragment();
   token = fragment.token ?? token;
-  let access = await probeServer(token);
+  let access = await probe();
   while (access === 'locked') {
     token = await askToken(token !== undefined);
-    access = await probeServer(token);
+    access = await probe();
   }
   canSend = access === 'open';
   if (fragment.code || !canSend) openReceive(fragment.code || undefined);

@@ -2,7 +2,7 @@
 import * as v from 'valibot';
 import { decodeJson } from '../base/json.js';
 
-const PROBE_TIMEOUT_MS = 3000;
+const PROBE_TIMEOUT_MS = 20_000;
 const UNAUTHORIZED = 401;
 
 const About = v.object({ singleRoom: v.literal(true) });
@@ -28,8 +28,10 @@ export function isElsewhere(setting: string): boolean {
   return hostOf(setting) !== hostOf(server);
 }
 
+export type Access = 'locked' | 'receive-only' | 'open';
+
 /** What the server lets this page do. One that does not say is tried, and then fails with a proper error. */
-export async function probeServer(token: string | undefined): Promise<'locked' | 'receive-only' | 'open'> {
+export async function probeServer(token: string | undefined): Promise<Access> {
   if (!server.startsWith('http')) return 'open';
   try {
     const query = token ? `?token=${encodeURIComponent(token)}` : '';

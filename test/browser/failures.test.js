@@ -13,9 +13,9 @@ beforeAll(async () => {
   return stop;
 });
 
-/** A page that is offered what would take the command a minute to send. */
+/** A page that is offered what would take the command minutes to send. */
 async function offeredSlowly(settings, choose = (file) => file) {
-  const sender = await ntSend([choose(await sample(30e6)), '--server', url, '--limit', '500k']);
+  const sender = await ntSend([choose(await sample(30e6)), '--server', url, '--limit', '200k']);
   const page = await open(sender.link, settings);
   await press(page, 'Connect');
   return { sender, page };
@@ -176,13 +176,16 @@ test('a file that changes after it was picked fails both sides, by name', async 
 });
 
 test('the page says that it is reconnecting while the relay restarts, and then goes on', async () => {
-  const [first, file] = await Promise.all([serve(), sample(4e6)]);
-  const sender = await ntSend([file, '--server', first.url, '--path', 'relay', '--limit', '1M']);
+  const [first, file] = await Promise.all([serve(), sample(1e6)]);
+  const sender = await ntSend(['-', '--server', first.url, '--path', 'relay']);
+  sender.child.stdin.write(readFileSync(file).subarray(0, 6e5));
   const page = await open(sender.link);
   await press(page, 'Connect');
   const download = await accept(page);
-  await underWay(page);
+  await sender.event('progress', ({ bytes }) => bytes > 0);
   first.child.kill('SIGKILL');
+  await first.exit;
+  sender.child.stdin.end(readFileSync(file).subarray(6e5));
   await page.getByRole('main').getByText('Reconnecting').waitFor();
   nt(['serve', '--host', '127.0.0.1', '--port', new URL(first.url).port]);
   await sees(page, 'Received');

@@ -1,4 +1,5 @@
 import jsQR from 'jsqr';
+import { execFileSync } from 'node:child_process';
 import { readFileSync, truncateSync } from 'node:fs';
 import { createServer, request } from 'node:http';
 import { connect } from 'node:net';
@@ -155,6 +156,15 @@ test("the command's own page says that it only receives, and what it cannot hold
   await sees(page, 'Accept this file?');
   expect(await shown(page)).toContain('more than the 2 GB');
   expect(await page.getByRole('button').allInnerTexts()).toEqual(['Decline']);
+});
+
+test("a folder comes from the command's own page as a zip", async () => {
+  const sender = await ntSend([join(plant({ 'notes/a.txt': 'one', 'notes/b.txt': 'two' }), 'notes')], ON_LAN);
+  const page = await open(sender.link);
+  await press(page, 'Connect');
+  const zip = await (await accept(page, 'Accept as a zip')).path();
+  expect(String(execFileSync('unzip', ['-p', zip]))).toBe('onetwo');
+  await succeeds(sender);
 });
 
 test('a page on plain http sends too', async () => {

@@ -35,8 +35,9 @@ async function offered(bytes, flags, settings) {
   const { finished } = settings;
   const file = await writeNoise(join(scratch(finished), 'sample.bin'), bytes);
   const { url } = await serve([], { finished });
+  const page = await open(url, settings);
   const sender = await ntSend([file, '--server', url, ...flags], { finished });
-  const page = await open(sender.link, settings);
+  await page.goto(sender.link);
   await press(page, 'Connect');
   return { file, sender, page };
 }

@@ -74,7 +74,7 @@ test('the screens of a transfer between two pages are accessible and fit a phone
 
 test('so are those of a slow download on plain http that fails', async () => {
   const file = join(plant({ 'wedding.mov': noise()(60e6) }), 'wedding.mov');
-  const sender = await ntSend([file, '--limit', '1M'], { env: { NT_INTERFACE: LAN } });
+  const sender = await ntSend([file, '--limit', '300k'], { env: { NT_INTERFACE: LAN } });
   const page = await open(sender.link);
   await page.getByRole('button', { name: 'Send' }).click();
   await inspect(page, 'receive-only', 'This page can only receive');
@@ -87,7 +87,7 @@ test('so are those of a slow download on plain http that fails', async () => {
   await inspect(page, 'failure', 'The other side cancelled');
 });
 
-test('so are those of text on a private server', async () => {
+test('so are those of text on a slow, private server', async () => {
   const { url } = await serve(['--token', 'sesame']);
   const sender = await ntSend([
     '--text',
@@ -95,7 +95,11 @@ test('so are those of text on a private server', async () => {
     '--server',
     `${url}?token=sesame`,
   ]);
-  const page = await open(`${url}/#${sender.code}&token=barley`);
+  const page = await open('about:blank');
+  const asked = new Promise((resolve) => page.route('**/ice?*', resolve, { times: 1 }));
+  await page.goto(`${url}/#${sender.code}&token=barley`);
+  await sees(page, 'Reaching the server');
+  await (await asked).continue();
   await inspect(page, 'token', 'This server is private');
   await page.keyboard.type('sesame\n');
   await press(page, 'Connect');
