@@ -6,6 +6,7 @@ import { openSink, openSource } from './node/files/index.js';
 import type { Input, ReceiveOptions, ReceiveResult, SendOptions } from './node/options.js';
 import { pageFolder } from './node/page.js';
 import { nodePlatform } from './node/platform.js';
+import type { Sink } from './transfer/index.js';
 import { codeFor, receiveWith, sendWith, type SessionOptions } from './session/index.js';
 
 export type { Server, ServerOptions } from '../signaling/index.js';
@@ -35,7 +36,9 @@ export async function receive(code: string, options: ReceiveOptions = {}): Promi
     // A mistyped code should not leave a new, empty folder behind.
     codeFor(code, options);
     const sink = await openSink(options, reporterFor(options));
-    const received = await receiveWith(platform, code, sink, options).finally(() => sink.close());
+    const received = await receiveWith(platform, code, tellingText(sink, options), options).finally(() =>
+      sink.close(),
+    );
     return sink.files ? { ...received, files: sink.files } : received;
   } catch (thrown) {
     throw toNtError(thrown);
@@ -50,4 +53,14 @@ export async function createServer(options: ServerOptions = {}): Promise<Server>
 
 function reporterFor({ onEvent, onLog }: SessionOptions): Reporter {
   return { emit: (event) => onEvent?.(event), log: (message) => onLog?.(message) };
+}
+
+function tellingText(sink: Sink, { onText }: ReceiveOptions): Sink {
+  return {
+    ...sink,
+    async writeText(bytes, signal) {
+      await sink.writeText?.(bytes, signal);
+      await onText?.(new TextDecoder('utf-8', { ignoreBOM: true }).decode(bytes));
+    },
+  };
 }

@@ -42,6 +42,8 @@ export interface SinkOptions {
   overwrite?: boolean;
   /** Makes one tar archive of whatever arrives: `bundle.tar` in `dir`, or on `stream`. */
   tar?: boolean;
+  /** Takes a text before the sender is told that it arrived. If this throws, both sides fail. */
+  onText?: (text: string) => void | Promise<void>;
 }
 
 export interface SendOptions extends SenderOptions, NetworkOptions, SourceOptions {}

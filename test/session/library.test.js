@@ -155,3 +155,11 @@ test.each([
   await expect(send({ text: 'x' }, { ...base, ...options })).rejects.toMatchObject({ code: 'usage' });
   expect(events).toEqual([]);
 });
+
+test('a text that onText cannot take is a failure on both sides', async () => {
+  const heard = [];
+  const onText = (text) => (heard.push(text), Promise.reject(new NtError('disk', 'No room for it.')));
+  const { sent, received } = await both({}, { onText }, { text: 'a password' });
+  expect(heard).toEqual(['a password']);
+  expect([sent.error?.code, received.error?.code]).toEqual(['disk', 'disk']);
+});
