@@ -120,10 +120,12 @@ test('setuid, setgid and sticky bits are dropped, and the wildest times do no ha
 });
 
 test('whatever links are accepted, the system resolves each inside its folder', async () => {
-  const target = fc.array(fc.constantFrom('..', '..', '.', 'a', 'b', 'c', 'sub'), {
-    minLength: 1,
-    maxLength: 4,
-  });
+  const step = fc.constantFrom('.', 'a', 'b', 'c', 'sub');
+  const target = fc.oneof(
+    fc.tuple(step),
+    fc.tuple(step, fc.constant('..')),
+    fc.array(fc.oneof(step, fc.constant('..')), { minLength: 1, maxLength: 4 }),
+  );
   const links = (depth) =>
     fc.dictionary(fc.constantFrom('a', 'b', 'c'), target, { maxKeys: 2 }).map((targets) =>
       Object.keys(targets)
@@ -146,7 +148,7 @@ test('whatever links are accepted, the system resolves each inside its folder', 
     }
     fs.rmSync(top, { recursive: true });
   });
-  await fc.assert(property, { numRuns: 400 });
+  await fc.assert(property, { numRuns: 500 });
   expect(resolved).toBeGreaterThan(10);
 });
 
