@@ -23,12 +23,13 @@ export function runRecv(words: string[], flags: RecvFlags): Promise<void> {
     const settings = await loadSettings(flags, code.server);
     const callbacks = await consent(flags, { pq: code.pq || flags.pq === true, offer: true }, display);
     const output = payloadOutput();
+    const onText = (text: string): Promise<void> => display.standAside(() => output.finish(text));
 
     display.wait('Looking for the sender');
-    const { text, ...result } = await receive(code.text, {
+    const { bytes, resumedBytes, path, saved } = await receive(code.text, {
       ...settings,
       ...callbacks,
-      ...(toStdout ? { stream: output.stream } : { dir }),
+      ...(toStdout ? { stream: output.stream } : { dir, onText }),
       pq: flags.pq,
       overwrite: flags.overwrite,
       tar: flags.tar,
@@ -37,8 +38,8 @@ export function runRecv(words: string[], flags: RecvFlags): Promise<void> {
       signal,
     });
     display.close();
-    await output.finish(toStdout || result.saved.length > 0 ? undefined : text);
-    display.finish(result);
+    await output.finish();
+    display.finish({ bytes, resumedBytes, path, saved });
   });
 }
 

@@ -29,7 +29,11 @@ export function payloadOutput(): PayloadOutput {
       write: (chunk: Buffer, _encoding, done) =>
         void process.stdout.write(escape(decoder.write(chunk)), done),
     }),
-    finish: (lastText = '') => write(escape(decoder.end() + lastText) + (midLine ? '\n' : '')),
+    finish(lastText = '') {
+      const rest = escape(decoder.end() + lastText) + (midLine ? '\n' : '');
+      midLine = false;
+      return write(rest);
+    },
   };
 }
 

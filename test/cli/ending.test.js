@@ -130,9 +130,9 @@ test.each([[[]], [['-']]])(
   },
 );
 
-test('text that stdout cannot take is exit 6 on both sides', async () => {
+test.each(['', '-'])('text that stdout cannot take is exit 6 on both sides, with %j', async (dir) => {
   const { run, options } = workplace(server);
   const sender = run(['send', '--text', 'the only copy']);
-  const received = await shell(`nt recv ${await sender.code()} - -y >/dev/full`, options()).exit;
+  const received = await shell(`nt recv ${await sender.code()} ${dir} -y >/dev/full`, options()).exit;
   expect([received.status, (await sender.exit).status]).toEqual([6, 6]);
 });
