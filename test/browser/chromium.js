@@ -16,8 +16,25 @@ export function onPath(program) {
   return found;
 }
 
+/** The first three each start a renderer for every profile. This list replaces Playwright's, so it repeats some. */
+const UNUSED_FEATURES = [
+  'WebUIOmniboxPopup',
+  'WebUIOmniboxAimPopup',
+  'SpareRendererForSitePerProcess',
+  'AimEnabled',
+  'AvoidUnnecessaryBeforeUnloadCheckSync',
+  'DestroyProfileOnBrowserClose',
+  'LensOverlay',
+  'MediaRouter',
+  'NetworkTimeServiceQuerying',
+  'OptimizationHints',
+  'PaintHolding',
+  'PreconnectToSearch',
+];
+const args = ['--disable-gpu', '--disable-software-rasterizer', `--disable-features=${UNUSED_FEATURES}`];
+
 let launched;
-export const browser = () => (launched ??= chromium.launch({ executablePath: onPath('chromium') }));
+export const browser = () => (launched ??= chromium.launch({ executablePath: onPath('chromium'), args }));
 afterAll(async () => (await launched)?.close());
 
 /**
@@ -47,7 +64,7 @@ export async function open(
   url,
   { saving = 'worker', webrtc = true, finished = onTestFinished, ...settings } = {},
 ) {
-  const context = await (await browser()).newContext(settings);
+  const context = await (await browser()).newContext({ reducedMotion: 'reduce', ...settings });
   context.setDefaultTimeout(60_000);
   await context.addInitScript(adapt, { saving, webrtc });
   const page = await context.newPage();

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { serve } from '../support/nt.js';
 import { digest } from '../support/scratch.js';
 import { open } from './chromium.js';
@@ -7,16 +7,23 @@ import { accept, confirm, ntRecv, ntSend, pick, press, sample, sees, shown, succ
 
 const PATH_NAMES = { webrtc: 'Direct, over WebRTC', relay: 'Through the relay' };
 
+const urls = {};
+beforeAll(async () => {
+  const stops = [];
+  const finished = (stop) => stops.push(stop);
+  urls.webrtc = (await serve(['--no-relay'], { finished })).url;
+  urls.relay = (await serve([], { finished })).url;
+  return () => Promise.all(stops.map((stop) => stop()));
+});
+
 describe.each([
   { path: 'webrtc', pq: false },
   { path: 'webrtc', pq: true },
   { path: 'relay', pq: false },
   { path: 'relay', pq: true },
 ])('over $path, post-quantum: $pq', ({ path, pq }) => {
-  const server = () => serve(path === 'webrtc' ? ['--no-relay'] : []);
-
   test('command to page', async () => {
-    const [{ url }, file] = await Promise.all([server(), sample()]);
+    const [url, file] = [urls[path], await sample()];
     const sender = await ntSend([file, '--server', url, '--path', path, ...(pq ? ['--pq'] : [])]);
     const page = await open(sender.link);
     await press(page, 'Connect');
@@ -35,7 +42,7 @@ describe.each([
   });
 
   test('page to command', async () => {
-    const [{ url }, file] = await Promise.all([server(), sample()]);
+    const [url, file] = [urls[path], await sample()];
     const page = await open(url);
     const { code, link } = await pick(page, file, { pq });
     expect(code.endsWith('-pq')).toBe(pq);
@@ -47,7 +54,7 @@ describe.each([
   });
 
   test('page to page', async () => {
-    const [{ url }, file] = await Promise.all([server(), sample()]);
+    const [url, file] = [urls[path], await sample()];
     const [from, to] = await Promise.all([open(url), open(url, { webrtc: path === 'webrtc' })]);
     await type(to, (await pick(from, file, { pq })).code);
     if (pq) expect(await confirm(from)).toBe(await confirm(to));

@@ -18,7 +18,7 @@ async function inspect(page, name, title) {
   ).toBe(true);
   if (!(await page.evaluate(() => 'axe' in window))) await page.evaluate(axe.source);
   for (const colorScheme of ['light', 'dark']) {
-    await page.emulateMedia({ colorScheme, reducedMotion: 'reduce' });
+    await page.emulateMedia({ colorScheme });
     const { violations } = await page.evaluate(() => window.axe.run({ preload: false }));
     expect
       .soft(
