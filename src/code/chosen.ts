@@ -1,5 +1,6 @@
 import { assemble, badCode, PQ, withoutMode, type Code } from './code.js';
 import { looksIssued } from './issued.js';
+import { isWrapped } from './pasted.js';
 import { tidy } from './tidy.js';
 
 const MIN_SECRET_CHARACTERS = 8;
@@ -9,8 +10,8 @@ const SHAPE = `A chosen code is a public name, a dash, and a secret of ${MIN_SEC
 /** Reads a tidy code that does not look issued. */
 export function readChosen(text: string): Code {
   if ([...text].length > MAX_CODE_CHARACTERS) throw badCode('The code is too long.');
-  if (/^(https?:\/\/|code:)/.test(text))
-    throw badCode('A chosen code cannot start like a link or a label.', SHAPE);
+  // Read a second time, such a code would name another code, and perhaps another server.
+  if (isWrapped(text)) throw badCode('A chosen code cannot start like a link or a label.', SHAPE);
   const { parts, pq } = withoutMode(text.split('-'));
   const [name = '', ...rest] = parts;
   const secret = rest.join('-');

@@ -14,6 +14,13 @@ const COMMAND =
 const ARGUMENT = /(?:'[^']*'|"[^"]*"|\S)+/g;
 const FLAG_WITH_VALUE =
   /^--(server|relay|code|api|token|headers|ice|proxy|path|engine|interface|timeout)(?:=(.*))?$/s;
+/** Only the code and the server are taken from a pasted line. Without these, it would do something else. */
+const VITAL_FLAG = /^--(api|proxy|verify)(?==|$)/;
+
+/** Whether a tidy code starts like a link or a label. */
+export function isWrapped(text: string): boolean {
+  return /^[<(]*https?:\/\//.test(text) || LABEL.test(text);
+}
 
 export function unwrap(input: string): Pasted {
   const text = input.trim();
@@ -47,6 +54,9 @@ function fromCommand(line: string): Pasted {
   const flags = new Map<string, string | undefined>();
   const operands: string[] = [];
   for (let word = words.shift(); word !== undefined; word = words.shift()) {
+    const vital = VITAL_FLAG.exec(word)?.[0];
+    if (vital)
+      throw badCode(`This line has ${vital}, so it must be run as a command.`, 'Paste it into a shell.');
     const [, flag, value] = FLAG_WITH_VALUE.exec(word) ?? [];
     if (flag) flags.set(flag, value ?? words.shift());
     else if (!word.startsWith('-')) operands.push(word);

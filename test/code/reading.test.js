@@ -184,3 +184,16 @@ test.each([
 ])('%j completes to %j', (partial, completions) => {
   expect(completeCode(partial)).toEqual(completions);
 });
+
+test.each(['(', '<', '((', '“('])(
+  'a link inside a link, after %s, cannot name a second server',
+  (opening) => {
+    const link = `http://a.test/#${opening}http://b.test/%23${CODE}&server=lan`;
+    expect(refusal(() => parseCode(link)).code).toBe('bad-code');
+  },
+);
+
+test.each(['--api http://b.test', '--proxy=socks5://c.test', '--verify'])(
+  'a pasted line with %s is refused, rather than read without it',
+  (flag) => expect(refusal(() => parseCode(`nt recv ${flag} ${CODE}`)).message).toContain('run as a command'),
+);
