@@ -12,7 +12,7 @@ import { decode, encode, VERSIONS, type Format } from './messages.js';
 import type { Prepared } from './prepare.js';
 import { errorFor, malformed, Refusal, versionError, wrongCode } from './refusal.js';
 import { commitmentTo, identities, keySchedule, passwordScalar, type Keys } from './schedule.js';
-import { startSpake2, type Point, type Spake2, type Spake2Result } from './spake2.js';
+import { startSpake2, type Spake2 } from './spake2.js';
 
 export interface Binding {
   secret: string;
@@ -79,7 +79,7 @@ async function asSender(side: Side): Promise<Keys> {
   const hpke = kem && (await fromPeer('public key', publicKey, (key) => kem.encapsulate(key)));
 
   const confirm = encode(CONFIRM, { nonce, enc: hpke?.enc });
-  const schedule = keySchedule([hello, reply, confirm], finish(spake2, share), hpke?.secret);
+  const schedule = keySchedule([hello, reply, confirm], spake2.finish(share), hpke?.secret);
   side.send(concatBytes(confirm, schedule.confirmation('sender', confirm)));
 
   const [reveal, confirmation] = splitConfirmation(await side.receive().catch(afterGuess));
@@ -105,7 +105,7 @@ async function asReceiver(side: Side): Promise<Keys> {
   const commitment = commitmentTo(nonce);
   const reply = encode(REPLY, { version, share: spake2.share, commitment, publicKey: keyPair?.publicKey });
   side.send(reply);
-  const result = finish(spake2, share);
+  const result = spake2.finish(share);
 
   const [confirm, confirmation] = splitConfirmation(await side.receive());
   const { enc } = read(CONFIRM, confirm, 'confirmation');
@@ -156,19 +156,12 @@ async function fromPeer<T>(
   return use(bytes).catch(() => Promise.reject(malformed(what)));
 }
 
-function finish(spake2: Spake2, peerShare: Point): Spake2Result {
-  const result = spake2.finish(peerShare);
-  // Only a share made from a guess at the secret can cancel out, so this is the answer to a guess.
-  if (!result) throw new Refusal('secret');
-  return result;
-}
-
 /**
  * The sender's confirmation lets the peer test its guess. A guesser must not be able to pass its
- * failure off as something harmless, by leaving or by giving another reason.
+ * failure off as something harmless, by leaving, by silence or by giving another reason.
  */
 function afterGuess(thrown: unknown): never {
   const { code } = toNtError(thrown);
-  if (code !== 'cancelled' && code !== 'version' && code !== 'protocol') throw thrown;
+  if (code === 'aborted' || code === 'wrong-code') throw thrown;
   throw wrongCode('The other side gave up before proving that it knows the code.');
 }

@@ -62,8 +62,7 @@ export interface Spake2Result {
 
 export interface Spake2 {
   share: Uint8Array;
-  /** `undefined` if the peer's share cancels out, as no honest one does. */
-  finish(peerShare: Point): Spake2Result | undefined;
+  finish(peerShare: Point): Spake2Result;
 }
 
 export function startSpake2(role: Role, { x, X }: Ephemeral, w: bigint, ids: Record<Role, string>): Spake2 {
@@ -72,8 +71,10 @@ export function startSpake2(role: Role, { x, X }: Ephemeral, w: bigint, ids: Rec
   return {
     share,
     finish(peerShare) {
-      const Y = peerShare.subtract(peerMask);
-      if (Y.is0()) return undefined;
+      // Only a share made from a right guess cancels out, so refusing it here would answer that guess in
+      // passing. With our own point in its place, the peer cannot know K, and fails at the key confirmation.
+      const unmasked = peerShare.subtract(peerMask);
+      const Y = unmasked.is0() ? X : unmasked;
       const shares = [share, peerShare.toBytes(false)];
       if (role === 'receiver') shares.reverse();
       const [A, B, K] = [utf8ToBytes(ids.sender), utf8ToBytes(ids.receiver), Y.multiply(x).toBytes(false)];

@@ -110,19 +110,19 @@ export class Session {
   }
 
   async #shakeHands(room: Room, { secret }: Code, prepared: Prepared): Promise<Keys> {
+    const scope = new AbortController();
+    const forget = onAbort(this.signal, (error) => scope.abort(error));
     // Begun before the peer is there, so that its arithmetic and first message do not wait.
-    const shaking = handshake(room, prepared, { secret, roomId: room.id }, this.signal);
+    const shaking = handshake(room, prepared, { secret, roomId: room.id }, scope.signal);
     await this.waitForPeer<unknown>((signal) => Promise.race([room.met(signal), shaking]));
-    const ms = Math.min(this.#timeoutMs, HANDSHAKE_WITHIN_MS);
-    const late = (): NtError =>
-      new NtError(
-        'peer-lost',
-        `The ${otherRole(this.#role)} went silent before proving that it knows the code.`,
-        {
-          hint: 'The code is spent. Send again to get a new code.',
-        },
-      );
-    const keys = await within({ clock: this.#platform.clock, ms, late }, this.signal, () => shaking);
+    const silent = `The ${otherRole(this.#role)} went silent before proving that it knows the code.`;
+    const cancel = this.#platform.clock.after(Math.min(this.#timeoutMs, HANDSHAKE_WITHIN_MS), () =>
+      scope.abort(
+        new NtError('peer-lost', silent, { hint: 'The code is spent. Send again to get a new code.' }),
+      ),
+    );
+    const keys = await shaking.finally(cancel);
+    forget();
     this.reporter.log(`handshake done: version ${keys.version}`);
     return keys;
   }

@@ -147,9 +147,22 @@ describe('a guesser cannot hide its failure from the sender', () => {
     expect(await guess((inbox) => inbox.fail(new NtError('cancelled', 'It left.')))).toBe('wrong-code');
   });
 
+  test('by falling silent', async () => {
+    expect(await guess((inbox) => inbox.fail(new NtError('peer-lost', 'It is late.')))).toBe('wrong-code');
+  });
+
   test.each(['version', 'kem', 'protocol'])('by giving the reason "%s"', async (reason) => {
     expect(await guess((inbox) => inbox.push(messageOf(0, { reason, versions: [2] })))).toBe('wrong-code');
   });
+});
+
+test('a share that cancels out draws nothing from the receiver that a wrong guess does not', async () => {
+  const { sender, receiver, messages } = wires(rewriting(0, { share: emptyShare('sender') }));
+  const outcome = side('receiver', receiver);
+  sender.send((await shake()).messages[0]);
+  await sender.receive(NEVER);
+  receiver.inbox.fail(new NtError('cancelled', 'It left.'));
+  expect([(await outcome).error.code, messages.length - 1]).toEqual(['cancelled', 1]);
 });
 
 describe('arbitrary bytes', () => {
