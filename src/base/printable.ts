@@ -1,5 +1,5 @@
 /** Control characters, line separators, and the marks that reorder text. */
-const UNSAFE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
+export const UNSAFE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
 
 /** Text from a peer, a server or a file name, as one line that can only be read. */
 export function printable(text: string): string {

@@ -1,13 +1,14 @@
 import type { Command } from 'commander';
 import { completeCode } from '../code/index.js';
 import { KEM_NAMES } from '../handshake/index.js';
-import { ENGINES, PATHS, SETTING_KEYS } from '../node/config/index.js';
+import { PATHS, SETTING_KEYS } from '../node/config/index.js';
+import { ENGINE_NAMES } from '../node/options.js';
 import { buildProgram } from './program.js';
 import { LAN } from './settings.js';
 
 const VALUES: Record<string, readonly string[]> = {
   path: PATHS,
-  engine: ENGINES,
+  engine: ENGINE_NAMES,
   kem: KEM_NAMES,
   server: ['public', LAN],
 };

@@ -1,7 +1,8 @@
 import type { Writable } from 'node:stream';
 import type { Received, ReceiverOptions, SenderOptions } from '../session/options.js';
 
-export type EngineName = 'datachannel' | 'wrtc';
+export const ENGINE_NAMES = ['datachannel', 'wrtc'] as const;
+export type EngineName = (typeof ENGINE_NAMES)[number];
 
 /** What to send: a path, several paths, text, bytes, or a stream of unknown length. */
 export type Input =

@@ -4,9 +4,9 @@ import type { Platform, SessionOptions } from '../session/index.js';
 import { nodeCipher } from './cipher.js';
 import { nodeCodec } from './files/index.js';
 import { checkInterface } from './interfaces.js';
-import { ENGINE_NAMES, engineLoader } from './links/engines.js';
+import { engineLoader } from './links/engines.js';
 import { tcpOn } from './links/tcp.js';
-import type { NetworkOptions } from './options.js';
+import { ENGINE_NAMES, type NetworkOptions } from './options.js';
 import { nodeVenue } from './rooms/index.js';
 
 export function nodePlatform(options: SessionOptions & NetworkOptions): Platform {

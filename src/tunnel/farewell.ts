@@ -19,10 +19,12 @@ const SHARED: readonly ErrorCode[] = [
   'internal',
 ];
 
+/** Failures whose words may hold a local path, an address or a proxy's name. */
+const PRIVATE: readonly ErrorCode[] = ['internal', 'no-link', 'signaling'];
+
 export function farewellFor(error: NtError | undefined): Farewell {
   if (!error) return { code: 'done', message: '' };
-  // An unforeseen error may quote anything, such as a local path.
-  const message = error.code === 'internal' ? '' : error.message.slice(0, MAX_MESSAGE_LENGTH);
+  const message = PRIVATE.includes(error.code) ? '' : error.message.slice(0, MAX_MESSAGE_LENGTH);
   return { code: error.code, message };
 }
 

@@ -52,6 +52,7 @@ export class Lane {
   #serial = 0;
   #echo = 0;
   #statusSerial = 0;
+  #owesStatus = false;
   #greetedAt: number;
   #beatAt: number;
   #heardAt: number;
@@ -101,6 +102,7 @@ export class Lane {
 
   sendStatus(): void {
     if (!('keys' in this.#state)) return;
+    this.#owesStatus = false;
     const beat = this.#beatIsDue;
     if (beat) this.#beatAt = this.#host.clock.now();
     const body = statusBody({ serial: ++this.#serial, echo: this.#echo, ...this.#host.acknowledge() }, beat);
@@ -117,7 +119,7 @@ export class Lane {
     const silentMs = now - Math.max(this.#heardAt, this.#stirredAt);
     if (!this.isUp && now - this.#greetedAt > PROOF_MS) this.close('no proof');
     else if (this.isUp && (silentMs > SILENCE_MS || now - this.#heardAt > TRICKLE_MS)) this.close('silent');
-    else if (this.#beatIsDue) this.sendStatus();
+    else if (this.#beatIsDue || this.#owesStatus) this.sendStatus();
   }
 
   close(reason: string | NtError): void {
@@ -202,7 +204,9 @@ export class Lane {
       if (large) this.#stirredAt = this.#host.clock.now();
       if (large && verdict === 'fresh') this.#heardAt = this.#stirredAt;
       this.#echo = Math.max(this.#echo, serial);
-      this.sendStatus();
+      // Anyone on the way can make up repeats, so they share one answer at the next tick.
+      if (verdict === 'fresh') this.sendStatus();
+      else this.#owesStatus = true;
     });
   }
 }

@@ -6,6 +6,8 @@ export const PATHS: readonly Path[] = ['tcp', 'webrtc', 'relay'];
 
 /** Anyone can connect to a TCP port, so the oldest unproven link makes way for a new one. */
 const MOST_UNPROVEN = 64;
+/** More than a race between all addresses of both sides brings up. */
+const MOST_PROVEN = 48;
 
 /** The set of a tunnel's links. */
 export class Lanes {
@@ -36,6 +38,7 @@ export class Lanes {
 
   /** Returns the lane's number. */
   prove(lane: Lane): number {
+    if (this.#proven.size >= MOST_PROVEN) this.proven[0]?.close('crowded out');
     this.#unproven.delete(lane);
     this.#proven.set(lane, ++this.#count);
     this.#choose();

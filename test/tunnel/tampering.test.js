@@ -147,3 +147,21 @@ test('the three ciphers agree, and each refuses a wrong tag', async () => {
     expect(await aead.open(nonce, reused)).toBeUndefined();
   }
 });
+
+test('a flood of made-up repeats draws one status', async () => {
+  const { clock, a, b, connect } = world();
+  const [, far] = connect();
+  await clock.finish(carry(a, b, MESSAGES));
+  const before = far.sent.length;
+  for (let count = 0; count < 1000; count++)
+    far.listener.frame(Buffer.concat(recordFrame(1, 0, [Buffer.alloc(17)])));
+  await clock.run(150);
+  expect(far.sent.length - before).toBe(1);
+});
+
+test('a peer cannot keep any number of links open', async () => {
+  const { clock, a, b, connect } = world();
+  for (let count = 0; count < 60; count++) connect();
+  expect(same(await clock.finish(carry(a, b, MESSAGES)), MESSAGES)).toBe(true);
+  expect(b.links.length).toBeLessThanOrEqual(48);
+});

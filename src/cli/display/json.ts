@@ -1,9 +1,8 @@
+import { UNSAFE } from '../../base/printable.js';
 import type { OutputFlags } from '../flags.js';
 import type { Display } from './display.js';
 
-/** What `JSON.stringify` leaves alone, but a terminal acts on or a reader takes for the end of a line. */
-const UNSAFE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
-
+/** Also escapes what `JSON.stringify` leaves alone, but a terminal acts on or a reader takes for a line's end. */
 export function writeEvent<Event extends { event: string }>(event: Event): void {
   const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   process.stderr.write(`${JSON.stringify(event).replace(UNSAFE, escape)}\n`);

@@ -1,4 +1,4 @@
 export { configPath, readConfig, readEntries, writeEntries } from './config-file.js';
 export { readJsonFile } from './json-file.js';
-export { ENGINES, isSettingKey, parseSettings, PATHS, SETTING_KEYS } from './settings.js';
+export { isSettingKey, parseSettings, PATHS, SETTING_KEYS } from './settings.js';
 export type { SettingKey, Settings } from './settings.js';

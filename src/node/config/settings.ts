@@ -1,8 +1,8 @@
 import * as v from 'valibot';
 import { NtError } from '../../base/errors.js';
+import { ENGINE_NAMES } from '../options.js';
 
 export const PATHS = ['auto', 'webrtc', 'tcp', 'relay'] as const;
-export const ENGINES = ['datachannel', 'wrtc'] as const;
 
 const text = v.pipe(v.string(), v.trim(), v.nonEmpty());
 const headers = v.pipe(
@@ -26,7 +26,7 @@ const SCHEMA = v.partial(
     ice: v.union([list, v.array(text)]),
     proxy: text,
     path: v.pipe(text, v.toLowerCase(), v.picklist(PATHS)),
-    engine: v.pipe(text, v.toLowerCase(), v.picklist(ENGINES)),
+    engine: v.pipe(text, v.toLowerCase(), v.picklist(ENGINE_NAMES)),
     interface: text,
     timeout: v.union([seconds, v.pipe(text, v.decimal(), v.transform(Number), seconds)]),
   }),
@@ -44,7 +44,7 @@ const EXPECTED: Record<SettingKey, string> = {
   ice: 'a list of stun: and turn: URLs',
   proxy: 'the URL of a proxy',
   path: `one of ${PATHS.join(', ')}`,
-  engine: `one of ${ENGINES.join(', ')}`,
+  engine: `one of ${ENGINE_NAMES.join(', ')}`,
   interface: 'the name or address of a network interface',
   timeout: 'a number of seconds above 0',
 };

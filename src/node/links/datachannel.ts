@@ -2,6 +2,7 @@ import { type IceServer as NativeIceServer, PeerConnection, setSctpSettings } fr
 import { CHANNEL, type Engine } from '../../links/engine.js';
 import { parseIceUrl } from '../../links/ice-urls.js';
 import type { IceServer } from '../../rooms/room.js';
+import { MOST_QUEUED_BYTES } from '../../tunnel/credit.js';
 import { free } from '../free.js';
 
 /** The default of 1 MiB holds a 50 ms path to a fraction of 200 Mbit/s. */
@@ -45,7 +46,10 @@ export function datachannelEngine(bindAddress: () => string | undefined): Engine
       },
       accept: (sdp) => attempt(() => connection.setRemoteDescription(sdp, 'answer')),
       addCandidate: (candidate) => attempt(() => connection.addRemoteCandidate(candidate, '0')),
-      send: (message) => void channel.sendMessageBinary(message),
+      send(message) {
+        if (channel.bufferedAmount() > MOST_QUEUED_BYTES) listener.closed('the other side does not read');
+        else channel.sendMessageBinary(message);
+      },
       close() {
         channel.close();
         connection.close();

@@ -8,8 +8,6 @@ import type { IceServer } from '../../rooms/room.js';
 import { canReach, directAddresses, localAddresses } from '../interfaces.js';
 import type { EngineName, NetworkOptions } from '../options.js';
 
-export const ENGINE_NAMES: readonly EngineName[] = ['datachannel', 'wrtc'];
-
 /** Loads one engine, held to the interface `only`. Rejects with `no-link` where it is not installed or cannot run. */
 export async function loadEngine(name: EngineName, only?: string): Promise<Engine> {
   try {
@@ -70,7 +68,8 @@ function confine(engine: Engine, only: string | undefined): Engine {
       accept: (sdp) => connection.accept(withoutCandidates(sdp)),
       async addCandidate(candidate) {
         const { address } = fieldsOf(candidate);
-        if (isIP(address) && canReach(address, only)) await connection.addCandidate(candidate);
+        if (/^[ -~]+$/.test(candidate) && isIP(address) && canReach(address, only))
+          await connection.addCandidate(candidate);
       },
     };
   };
@@ -82,5 +81,6 @@ function fieldsOf(candidate: string): { address: string; type: string } {
 }
 
 function withoutCandidates(sdp: string): string {
-  return sdp.replace(/^a=candidate:.*\r?\n/gm, '');
+  const lines = sdp.split(/[\r\n]+/).filter((line) => line !== '' && !/^\s*a=\s*candidate/i.test(line));
+  return `${lines.join('\r\n')}\r\n`;
 }

@@ -6,6 +6,7 @@ import { within } from '../../base/waiting.js';
 import { FramedLink } from '../../links/framing.js';
 import { type Address, MOST_ADDRESSES } from '../../links/signals.js';
 import type { TcpOpener } from '../../links/tcp.js';
+import { MOST_QUEUED_BYTES } from '../../tunnel/credit.js';
 import { free } from '../free.js';
 import { canReach, directAddresses } from '../interfaces.js';
 
@@ -82,8 +83,9 @@ async function dial(
 }
 
 function linkOver(socket: Socket): FramedLink {
-  const link = new FramedLink('tcp', {
+  const link: FramedLink = new FramedLink('tcp', {
     write(parts) {
+      if (socket.writableLength > MOST_QUEUED_BYTES) return link.end('the other side does not read');
       socket.cork();
       for (const part of parts) socket.write(part);
       socket.uncork();
