@@ -35,7 +35,11 @@ export class Run {
     return Run.#active;
   }
 
-  readonly cancel = (): void => this.#scope.abort();
+  readonly cancel = (): void => {
+    // From here on only a warning about cleaning up is worth a screen.
+    this.#warnings.length = 0;
+    this.#scope.abort();
+  };
 
   /** Runs `transfer`, which ends by showing its result, and shows a failure in its place. */
   async perform(transfer: () => Promise<void>): Promise<void> {
@@ -44,8 +48,8 @@ export class Run {
     try {
       await transfer();
     } catch (error) {
-      if (this.#scope.signal.aborted) this.#setting.back();
-      else showFailure(toNtError(error), this.#setting.back);
+      if (this.#scope.signal.aborted && this.#warnings.length === 0) this.#setting.back();
+      else showFailure(toNtError(error), this.#warnings, this.#setting.back);
     } finally {
       Run.#active = false;
       this.#scope.abort();

@@ -125,14 +125,21 @@ test.each(['worker', 'memory'])(
   },
 );
 
-test('a zip holds no link, and no name that Windows would read as a path', async () => {
-  const root = plant({ 'C:/a\\b': 'one', 'C:/a_b': 'two' });
+test('a zip holds no link, and no names that Windows would read as a path or as the same', async () => {
+  const root = plant({ 'C:/a\\b': 'one', 'C:/a_b': 'two', 'C:/Z': 'upper', 'C:/z': 'lower' });
   symlinkSync('a_b', join(root, 'C:/link'));
   const { page } = await offered([join(root, 'C:')]);
   const dir = await unzipped(await accept(page, 'Accept as a zip'));
-  expect(treeOf(dir)).toEqual({ C_: null, 'C_/a_b': btoa('one'), 'C_/a_b-1': btoa('two') });
+  expect(treeOf(dir)).toEqual({
+    C_: null,
+    'C_/a_b': btoa('one'),
+    'C_/a_b-1': btoa('two'),
+    'C_/Z': btoa('upper'),
+    'C_/z-1': btoa('lower'),
+  });
   await sees(page, 'Received');
   expect(await shown(page)).toContain('"C:/link" is left out');
+  expect(await shown(page)).toContain('"C:/z" is saved as "z-1".');
 });
 
 test('a folder arrives in a chosen folder, and replaces nothing', async () => {

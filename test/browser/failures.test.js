@@ -147,6 +147,18 @@ test.each([
   expect(await savedBy(page)).toEqual({});
 });
 
+test('what cannot be removed after a cancel is owned up to', async () => {
+  const { page } = await offeredSlowly({ saving: 'dialog' }, dirname);
+  await press(page, 'Accept into a folder');
+  await underWay(page);
+  await page.evaluate(() => {
+    FileSystemDirectoryHandle.prototype.removeEntry = () => Promise.reject(new Error('Busy.'));
+  });
+  await press(page, 'Cancel');
+  await sees(page, 'Cancelled');
+  expect(await shown(page)).toContain('may not be removed');
+});
+
 test('a dismissed dialog asks again, and a broken one gives way to a download', async () => {
   const file = await sample(1000);
   const sender = await ntSend([file, '--server', url]);

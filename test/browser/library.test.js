@@ -7,7 +7,7 @@ import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { nt, serve } from '../support/nt.js';
 import { digest, noise, scratch } from '../support/scratch.js';
-import { open } from './chromium.js';
+import { open, savedBy } from './chromium.js';
 import { hostStatically } from './static-host.js';
 import { ntRecv, ntSend, plant, sample, succeeds } from './user.js';
 
@@ -154,6 +154,28 @@ test('a stream that breaks fails both sides', async () => {
   await page.evaluate(() => window.breakStream(new Error('No space left.')));
   expect(await receiving).toEqual({ code: 'disk', message: 'Cannot save: No space left.' });
   expect((await sender.exit).status).toBe(6);
+});
+
+test('cancelling while a file is being made in a folder leaves nothing', async () => {
+  const { page, url } = await openWith('nt-transfer/browser');
+  const root = plant({ a: 'one', b: 'two', c: 'three' });
+  const sender = await ntSend([...['a', 'b', 'c'].map((name) => join(root, name)), '--server', url]);
+  await page.evaluate((link) => {
+    const cancel = new AbortController();
+    const { getFileHandle } = FileSystemDirectoryHandle.prototype;
+    FileSystemDirectoryHandle.prototype.getFileHandle = async function (name, options) {
+      const handle = await getFileHandle.call(this, name, options);
+      if (name !== 'b') return handle;
+      cancel.abort();
+      await new Promise((resolve) => (window.goOn = resolve));
+      return handle;
+    };
+    const options = { signal: cancel.signal, acceptOffer: () => navigator.storage.getDirectory() };
+    window.ending = window.nt.receive(link, options).catch(({ code }) => code);
+  }, sender.link);
+  expect((await sender.exit).status).toBe(8);
+  expect(await page.evaluate(() => (window.goOn(), window.ending))).toBe('aborted');
+  expect(await savedBy(page)).toEqual({});
 });
 
 test("the codec agrees with Node's, and stops inflating at its limit", async () => {

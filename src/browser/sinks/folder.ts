@@ -46,6 +46,8 @@ export class FolderOutput {
   readonly #saved: string[] = [];
   #marker: string | undefined;
   #file: FileSystemWritableFileStream | undefined;
+  #lastStep: Promise<unknown> | undefined;
+  #aborted = false;
 
   constructor(root: Folder, warn: (message: string) => void) {
     this.#root = root;
@@ -54,12 +56,12 @@ export class FolderOutput {
   }
 
   async open(offer: Offer, manifest: Manifest): Promise<Writer> {
-    this.#marker = await freeName(this.#root, MARKER, false);
-    await this.#root.getFileHandle(this.#marker, { create: true });
+    await this.#step(() => this.#mark());
     const handler = {
-      begin: (entry: Entry) => this.#begin(entry),
-      write: async (bytes: Uint8Array) => this.#file?.write(bytes as Uint8Array<ArrayBuffer>),
-      finish: () => this.#finish(),
+      begin: (entry: Entry) => this.#step(() => this.#begin(entry)),
+      write: (bytes: Uint8Array) =>
+        this.#step(async () => this.#file?.write(bytes as Uint8Array<ArrayBuffer>)),
+      finish: () => this.#step(() => this.#finish()),
     };
     if (offer.kind !== 'stream') return entryWriter(manifest, handler);
     for (const entry of manifest) await handler.begin(entry);
@@ -68,9 +70,22 @@ export class FolderOutput {
 
   /** Removes what was written, and nothing else. */
   async abort(): Promise<void> {
+    this.#aborted = true;
+    await Promise.allSettled([this.#lastStep]);
     await Promise.allSettled([this.#file?.abort()]);
     for (const name of this.#saved) await this.#root.removeEntry(name, { recursive: true });
     if (this.#marker) await this.#root.removeEntry(this.#marker);
+  }
+
+  /** Every change to the folder is a step, so that `abort` can wait for the one under way and refuse the rest. */
+  #step<T>(work: () => Promise<T>): Promise<T> {
+    if (this.#aborted) return Promise.reject(new Error('The transfer has ended.'));
+    return (this.#lastStep = work());
+  }
+
+  async #mark(): Promise<void> {
+    this.#marker = await freeName(this.#root, MARKER, false);
+    await this.#root.getFileHandle(this.#marker, { create: true });
   }
 
   async #begin({ kind, name: wanted, depth, path }: Entry): Promise<void> {
@@ -95,6 +110,7 @@ export class FolderOutput {
   async #finish(): Promise<string[]> {
     await this.#endFile();
     if (this.#marker) await this.#root.removeEntry(this.#marker);
+    this.#marker = undefined;
     return this.#saved;
   }
 }

@@ -39,7 +39,9 @@ export class BrowserSink implements Sink {
 
   directTo(destination: Destination): void {
     this.#output =
-      'getWriter' in destination ? new StreamOutput(destination) : new FolderOutput(destination, this.#warn);
+      'getWriter' in destination
+        ? new StreamOutput(destination, this.#warn)
+        : new FolderOutput(destination, this.#warn);
   }
 
   async open(offer: Offer, manifest: Manifest, signal: AbortSignal): Promise<Writer> {

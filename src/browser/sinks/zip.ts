@@ -2,7 +2,7 @@ import { concatBytes } from '@noble/hashes/utils.js';
 import { makeZip } from 'client-zip';
 import type { Entry, Manifest, Writer } from '../../transfer/index.js';
 import { pastLimit } from '../../transfer/limits.js';
-import { fitsBytes, numbered, UniqueNames } from '../../transfer/names.js';
+import { fitsBytes, fold, numbered, UniqueNames } from '../../transfer/names.js';
 
 /** Headers and small files are joined into writes of about this size, since each write crosses processes. */
 const BATCH_BYTES = 256 * 1024;
@@ -11,24 +11,27 @@ const MAX_PATH_BYTES = 65_534;
 const [EARLIEST, LATEST] = [new Date(1980, 0, 1).getTime(), new Date(2107, 11, 31).getTime()];
 const UMASK = 0o022;
 
-/** Each entry but the links, with a path that no unzip on Windows can read as deeper or as a drive's. */
-function* placed(manifest: Manifest): Generator<[Entry, string]> {
-  const folders = [{ prefix: '', names: new UniqueNames() }];
+type Warn = (message: string) => void;
+
+/** Each entry but the links, with a path that no unzip on Windows can read as deeper, a drive's or another's. */
+function* placed(manifest: Manifest, warn: Warn): Generator<[Entry, string]> {
+  const folders = [{ prefix: '', names: new UniqueNames(fold) }];
   for (const entry of manifest) {
     const parent = folders[entry.depth];
     if (!parent || entry.kind === 'link') continue;
     const plain = entry.name.replaceAll('\\', '_');
     const name = entry.depth === 0 ? plain.replace(/^([a-z]):/i, '$1_') : plain;
-    const path =
-      parent.prefix + parent.names.take((number) => numbered(name, number, entry.kind === 'folder'));
+    const unique = parent.names.take((number) => numbered(name, number, entry.kind === 'folder'));
+    if (unique !== entry.name) warn(`"${entry.path}" is saved as "${unique}".`);
+    const path = parent.prefix + unique;
     if (!fitsBytes(path, MAX_PATH_BYTES)) throw pastLimit('A path in the zip', MAX_PATH_BYTES, 'bytes');
-    folders[entry.depth + 1] = { prefix: `${path}/`, names: new UniqueNames() };
+    folders[entry.depth + 1] = { prefix: `${path}/`, names: new UniqueNames(fold) };
     yield [entry, path];
   }
 }
 
 function zipOf(
-  manifest: Manifest,
+  entries: Iterable<[Entry, string]>,
   contents: ReadableStreamDefaultReader<Uint8Array>,
 ): ReadableStream<Uint8Array> {
   let chunk: Uint8Array = new Uint8Array();
@@ -46,7 +49,7 @@ function zipOf(
     }
   }
   function* members(): Generator<Member> {
-    for (const [{ kind, size, mode, mtime }, name] of placed(manifest)) {
+    for (const [{ kind, size, mode, mtime }, name] of entries) {
       const lastModified = Math.min(Math.max(mtime ?? Date.now(), EARLIEST), LATEST);
       const member = { name, lastModified, mode: mode & ~UMASK };
       yield kind === 'file' ? { ...member, input: take(size) } : member;
@@ -74,10 +77,10 @@ async function drain(zip: ReadableStream<Uint8Array>, out: Writer): Promise<void
 }
 
 /** Writes the offer to `out` as one uncompressed zip, while it arrives. */
-export function zipWriter(manifest: Manifest, out: Writer): Writer {
+export function zipWriter(manifest: Manifest, out: Writer, warn: Warn): Writer {
   const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
   const [contents, input] = [readable.getReader(), writable.getWriter()];
-  const drained = drain(zipOf(manifest, contents), out);
+  const drained = drain(zipOf(placed(manifest, warn), contents), out);
   drained.catch((error: unknown) => contents.cancel(error));
   return {
     write: (bytes) => input.write(bytes),

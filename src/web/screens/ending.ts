@@ -13,9 +13,13 @@ export interface Delivery {
   warnings: string[];
 }
 
-function receipt({ offer, outcome, warnings }: Delivery): Child[] {
+function warningList(warnings: string[]): Child {
   const notes = el('ul', { class: 'notice warnings' });
   for (const warning of warnings) notes.append(el('li', {}, printable(warning)));
+  return warnings.length > 0 && notes;
+}
+
+function receipt({ offer, outcome, warnings }: Delivery): Child[] {
   return [
     el(
       'div',
@@ -29,7 +33,7 @@ function receipt({ offer, outcome, warnings }: Delivery): Child[] {
         el('span', {}, formatContents({ ...offer, bytes: outcome.bytes })),
       ),
     ),
-    warnings.length > 0 && notes,
+    warningList(warnings),
   ];
 }
 
@@ -70,12 +74,13 @@ export function showText(text: string, done: () => void): void {
   );
 }
 
-export function showFailure(error: NtError, again: () => void): void {
+export function showFailure(error: NtError, warnings: string[], again: () => void): void {
   const [title, advice] = ADVICE[error.code];
   show(
     title,
     lead(advice),
     el('div', { class: 'card gauge' }, wire('broken'), aside(printable(error.message))),
+    warningList(warnings),
     actions(button('Start again', again, 'primary')),
   );
 }
