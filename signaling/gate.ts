@@ -2,10 +2,13 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { directAddress } from './address.js';
 import type { Visit } from './context.js';
+import { Paces } from './pace.js';
 import { Refusal } from './refusal.js';
 import type { Settings } from './settings.js';
 
 const HOST = /^([\w.-]{1,253}|\[[\da-f:.]{2,45}\])(:\d{1,5})?$/i;
+const FREE_GUESSES = 30;
+const SECONDS_PER_GUESS = 20;
 
 /** The host and port by which the client reached us, if they are fit to repeat in a header or a URL. */
 export function publicHost(request: IncomingMessage, { proxies }: Settings): string | undefined {
@@ -25,12 +28,31 @@ export function checkOrigin({ request }: Visit, settings: Settings): void {
   throw new Refusal('origin', 'This origin is not allowed. The operator can add it with --allow-origin.');
 }
 
-/** A browser cannot set a header on a WebSocket, so the token may come in the query too. */
-export function checkToken({ request, query }: Visit, { token }: Settings): void {
-  if (token === undefined) return;
-  const bearer = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
-  if ([bearer, query.get('token')].some((given) => given && isSameSecret(given, token))) return;
-  throw new Refusal('token', 'This server is private: it needs its token.', { 'www-authenticate': 'Bearer' });
+/** Keeps a private server's door. It needs no store, so `/metrics` can be read while Redis is away. */
+export class TokenGate {
+  #token: string | undefined;
+  /** The last free guess is the one that runs into debt. */
+  #guesses = new Paces(1 / SECONDS_PER_GUESS, FREE_GUESSES - 1);
+
+  constructor({ token }: Settings) {
+    this.#token = token;
+  }
+
+  /** A browser cannot set a header on a WebSocket, so the token may come in the query too. */
+  check({ request, query, address }: Visit): void {
+    const token = this.#token;
+    if (token === undefined) return;
+    // The right token is refused too, or the answer would still tell a guesser which it is.
+    if (this.#guesses.isInDebt(address))
+      throw new Refusal('wrong-tokens', 'Too many wrong tokens from your address. Try again in a minute.');
+    const bearer = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
+    const shown = [bearer, query.get('token')].flatMap((given) => given || []);
+    if (shown.some((given) => isSameSecret(given, token))) return;
+    if (shown.length > 0) this.#guesses.spend(address, shown.length);
+    throw new Refusal('token', 'This server is private: it needs its token.', {
+      'www-authenticate': 'Bearer',
+    });
+  }
 }
 
 export function isSameSecret(given: string, secret: string): boolean {

@@ -10,8 +10,8 @@ export interface LogEntry {
   seconds?: number;
 }
 
-/** A flood of bad requests must not become a flood of log lines. The counters miss none. */
-const COMPLAINTS_PER_SECOND = 10;
+/** For each event, so that a flood neither fills the log nor hides the others. The counters miss none. */
+const LINES_PER_SECOND = 10;
 
 export type Drop = 'dead' | 'idle' | 'slow-reader' | 'memory' | 'bad-frame' | 'relay-quota';
 
@@ -20,19 +20,29 @@ export class Journal {
   readonly totals = { minted: 0, redeemed: 0, pairings: 0, frames: 0, relayBytes: 0, stunAnswers: 0 };
   readonly refusals = new Map<Reason, number>();
   readonly drops = new Map<Drop, number>();
-  readonly log: (entry: LogEntry) => void;
+  #log: (entry: LogEntry) => void;
   #second = 0;
-  #complaints = 0;
+  #lines = new Map<string, number>();
 
   constructor(log: (entry: LogEntry) => void = () => undefined) {
-    this.log = log;
+    this.#log = log;
+  }
+
+  log(entry: LogEntry): void {
+    if (entry.level === 'debug') return this.#log(entry);
+    const second = Math.floor(performance.now() / 1000);
+    if (second !== this.#second) this.#lines.clear();
+    this.#second = second;
+    const lines = (this.#lines.get(entry.event) ?? 0) + 1;
+    this.#lines.set(entry.event, lines);
+    if (lines <= LINES_PER_SECOND) this.#log(entry);
   }
 
   /** Notes why a request failed, and returns what to tell the client. */
   refused(thrown: unknown, address: string): Refusal {
     const refusal = thrown instanceof Refusal ? thrown : new Refusal('internal', 'The server failed.');
     this.refusals.set(refusal.reason, (this.refusals.get(refusal.reason) ?? 0) + 1);
-    this.#complain(
+    this.log(
       refusal === thrown
         ? { level: 'info', event: 'refused', reason: refusal.reason, address }
         : { level: 'error', event: 'failed', reason: String(thrown) },
@@ -43,12 +53,6 @@ export class Journal {
   /** Notes that the server ended a WebSocket. */
   dropped(reason: Drop, address: string): void {
     this.drops.set(reason, (this.drops.get(reason) ?? 0) + 1);
-    this.#complain({ level: 'info', event: 'dropped', reason, address });
-  }
-
-  #complain(entry: LogEntry): void {
-    const second = Math.floor(performance.now() / 1000);
-    if (second !== this.#second) [this.#second, this.#complaints] = [second, 0];
-    if (++this.#complaints <= COMPLAINTS_PER_SECOND) this.log(entry);
+    this.log({ level: 'info', event: 'dropped', reason, address });
   }
 }

@@ -1,20 +1,22 @@
 import { once } from 'node:events';
 import {
   createServer as createHttpServer,
+  ServerResponse,
   type IncomingMessage,
   type Server,
-  type ServerResponse,
 } from 'node:http';
 import { createServer as createHttpsServer } from 'node:https';
 import type { AddressInfo, Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { directAddress } from './address.js';
+import { clientAddress, directAddress } from './address.js';
 import type { Journal } from './journal.js';
 import { Refusal } from './refusal.js';
 import type { Settings } from './settings.js';
 
 /** Leaves room for plain requests, and for a clear refusal, beside an address's WebSockets. */
 const CONNECTIONS_PER_SOCKET = 2;
+/** Each request that a client sends ahead of its answer ties up a few kilobytes. */
+const UNFINISHED_RESPONSES = 16;
 const BACKLOG = 4096;
 /** How long clients get to take their last bytes and hang up. */
 const CLOSING_MS = 1000;
@@ -24,7 +26,7 @@ export interface Handler {
   upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): unknown;
 }
 
-/** An HTTP port that bounds how many connections an address has, and how long each may dawdle. */
+/** An HTTP port that bounds how many connections an address has, and what each may tie up. */
 export class Listener {
   #server: Server;
   #connections = new Set<Socket>();
@@ -33,9 +35,17 @@ export class Listener {
   constructor({ limits, proxies, tls }: Pick<Settings, 'limits' | 'proxies' | 'tls'>, journal: Journal) {
     const ms = Math.ceil(limits.handshakeSeconds * 1000);
     const timing = { headersTimeout: ms, requestTimeout: ms, connectionsCheckingInterval: Math.ceil(ms / 4) };
+    const Response = boundedResponses((request) => {
+      journal.refused(
+        new Refusal('pipelining', 'Too many requests at once.'),
+        clientAddress(request, proxies),
+      );
+      request.socket.destroy();
+    });
+    const options = { ...timing, ServerResponse: Response };
     this.#server = tls
-      ? createHttpsServer({ ...timing, ...tls, handshakeTimeout: ms })
-      : createHttpServer(timing);
+      ? createHttpsServer({ ...options, ...tls, handshakeTimeout: ms })
+      : createHttpServer(options);
     this.#server.timeout = ms;
     this.#server.on('connection', (socket: Socket) => {
       const address = directAddress(socket, proxies);
@@ -57,7 +67,9 @@ export class Listener {
   }
 
   serve(handler: Handler): void {
-    this.#server.on('request', (request, response) => handler.request(request, response));
+    this.#server.on('request', (request, response) => {
+      if (!request.socket.destroyed) handler.request(request, response);
+    });
     this.#server.on('upgrade', (request, socket, head) => {
       socket.on('error', destroy);
       handler.upgrade(request, socket, head);
@@ -88,6 +100,24 @@ export class Listener {
     });
     return count(1);
   }
+}
+
+/** Counts in the constructor, since Node answers some requests without a `request` event. */
+function boundedResponses(exceeded: (request: IncomingMessage) => void): typeof ServerResponse {
+  const unfinished = new WeakMap<Socket, number>();
+  return class<Request extends IncomingMessage> extends ServerResponse<Request> {
+    constructor(...parts: [Request]) {
+      super(...parts);
+      const { socket } = this.req;
+      const count = (change: number): number => {
+        const total = (unfinished.get(socket) ?? 0) + change;
+        unfinished.set(socket, total);
+        return total;
+      };
+      this.once('finish', () => count(-1));
+      if (count(1) > UNFINISHED_RESPONSES && !socket.destroyed) exceeded(this.req);
+    }
+  };
 }
 
 function destroy(this: Duplex): void {

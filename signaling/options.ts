@@ -27,8 +27,9 @@ export interface ServerOptions {
   /** Makes the server one node of a cluster: a `redis://` or `rediss://` URL that all nodes share. */
   redis?: string;
   /**
-   * `HOST` or `HOST:PORT`, where other nodes hand this one relay connections. Unless set, a free port on
-   * the address by which it reaches Redis.
+   * `HOST` or `HOST:PORT`, where other nodes hand this one relay connections, so each node has its own.
+   * Unless set, a free port on the address by which it reaches Redis. If `HOST` is not an address of this
+   * machine, the port is opened on `host`.
    */
   advertise?: string;
   /** `false` turns `/metrics` off. */

@@ -1,23 +1,67 @@
 /** What a message costs beyond its bytes, so that a flood of tiny ones counts too. */
 export const MESSAGE_OVERHEAD_BYTES = 256;
 
+const SWEEP_MS = 5000;
+/** About 20 MB. Whoever has more addresses than this gains little from one of them being forgotten. */
+const MOST_ADDRESSES = 100_000;
+
 /** A token bucket that goes into debt instead of refusing. */
 export class Pace {
-  #bytesPerMs: number;
-  #burstBytes: number;
+  #perMs: number;
+  #burst: number;
   #credit: number;
   #at = performance.now();
 
-  constructor(bytesPerSecond: number, burstBytes: number) {
-    this.#bytesPerMs = bytesPerSecond / 1000;
-    this.#burstBytes = this.#credit = burstBytes;
+  constructor(perSecond: number, burst: number) {
+    this.#perMs = perSecond / 1000;
+    this.#burst = this.#credit = burst;
   }
 
   /** Returns how many milliseconds must pass before more is spent. */
-  spend(bytes: number): number {
+  spend(amount: number): number {
     const now = performance.now();
-    this.#credit = Math.min(this.#burstBytes, this.#credit + (now - this.#at) * this.#bytesPerMs) - bytes;
+    this.#credit = Math.min(this.#burst, this.#credit + (now - this.#at) * this.#perMs) - amount;
     this.#at = now;
-    return Math.max(0, -this.#credit / this.#bytesPerMs);
+    return Math.max(0, -this.#credit / this.#perMs);
+  }
+
+  /** Whether it is as good as new. */
+  get rested(): boolean {
+    return this.#credit + (performance.now() - this.#at) * this.#perMs >= this.#burst;
+  }
+}
+
+/** A pace for each address. It outlives the address's sockets, and is forgotten once it has rested. */
+export class Paces {
+  #perSecond: number;
+  #burst: number;
+  #paces = new Map<string, Pace>();
+  #sweptAt = performance.now();
+
+  constructor(perSecond: number, burst: number) {
+    this.#perSecond = perSecond;
+    this.#burst = burst;
+  }
+
+  /** Returns how many milliseconds must pass before the address spends more. */
+  spend(address: string, amount: number): number {
+    if (this.#paces.size >= MOST_ADDRESSES || performance.now() - this.#sweptAt > SWEEP_MS) this.#sweep();
+    const pace = this.#paces.get(address) ?? new Pace(this.#perSecond, this.#burst);
+    this.#paces.set(address, pace);
+    return pace.spend(amount);
+  }
+
+  isInDebt(address: string): boolean {
+    return (this.#paces.get(address)?.spend(0) ?? 0) > 0;
+  }
+
+  /** Forgets the oldest too, down to half of the most, so that sweeps stay rare. */
+  #sweep(): void {
+    this.#sweptAt = performance.now();
+    for (const [address, pace] of this.#paces) if (pace.rested) this.#paces.delete(address);
+    for (const address of this.#paces.keys()) {
+      if (this.#paces.size <= MOST_ADDRESSES / 2) break;
+      this.#paces.delete(address);
+    }
   }
 }

@@ -1,6 +1,6 @@
 import type { Context } from './context.js';
 import type { RelayLimits } from './options.js';
-import { Pace } from './pace.js';
+import { Paces } from './pace.js';
 import { Refusal } from './refusal.js';
 
 const DAY_MS = 24 * 3600_000;
@@ -22,11 +22,12 @@ export interface Meter {
 export class RelayQuota {
   #context: Context;
   #limits: RelayLimits;
-  #paces = new Map<string, { pace: Pace; meters: number }>();
+  #paces: Paces;
 
   constructor(context: Context, limits: RelayLimits) {
     this.#context = context;
     this.#limits = limits;
+    this.#paces = new Paces(limits.rate, limits.rate * BURST_SECONDS);
   }
 
   /** `exceeded` hears a sentence for the users when a volume is used up. */
@@ -36,9 +37,6 @@ export class RelayQuota {
       LARGEST_STEP_BYTES,
       ...[volume, totalVolume].filter(Boolean).map((quota) => quota / STEPS_PER_QUOTA),
     );
-    const shared = this.#paces.get(address) ?? { pace: new Pace(rate, rate * BURST_SECONDS), meters: 0 };
-    this.#paces.set(address, shared);
-    shared.meters++;
 
     let unreported = 0;
     const settle = async (): Promise<void> => {
@@ -53,16 +51,13 @@ export class RelayQuota {
     };
     return {
       settle,
-      add(bytes) {
+      add: (bytes) => {
         unreported += bytes;
         if (unreported >= step) void settle();
-        return rate ? shared.pace.spend(bytes) : 0;
+        return rate ? this.#paces.spend(address, bytes) : 0;
       },
       close: () => {
         if (unreported > 0) void settle();
-        // The pace outlives its debt, or a new connection for each message would dodge the rate.
-        const forget = (): unknown => --shared.meters === 0 && this.#paces.delete(address);
-        setTimeout(forget, rate ? shared.pace.spend(0) + BURST_SECONDS * 1000 : 0).unref();
       },
     };
   }

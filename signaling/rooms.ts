@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Context, Upgrade } from './context.js';
 import { CLOSE, type Line } from './line.js';
 import { whenClosed, type Lines } from './lines.js';
-import { MESSAGE_OVERHEAD_BYTES, Pace } from './pace.js';
+import { MESSAGE_OVERHEAD_BYTES, Pace, Paces } from './pace.js';
 import { Refusal } from './refusal.js';
 import { otherSide, parseSeat } from './seat.js';
 import type { Side } from './store.js';
@@ -10,6 +10,9 @@ import type { Side } from './store.js';
 /** Ample for signaling, and too slow to use a room as a relay without quotas. */
 const ROOM_BYTES_PER_SECOND = 2 ** 17;
 const BURST_FRAMES = 4;
+/** An address gets this for each socket that it may open: by default, some 25 meetings a second. */
+const ADDRESS_BYTES_PER_SECOND_AND_SOCKET = 2 ** 10;
+const ADDRESS_BURST_SECONDS = 32;
 const ROOM_FULL = JSON.stringify({ type: 'room_full' });
 
 /** What is said to one side of a room: the peer's text, that the peer came, or which seat was replaced. */
@@ -41,12 +44,16 @@ export class Rooms {
   #context: Context;
   #lines: Lines;
   #bus: Bus | undefined;
+  #paces: Paces;
   #members: Record<Side, Map<string, Member>> = { A: new Map(), B: new Map() };
 
   constructor(context: Context, lines: Lines, bus?: Bus) {
     this.#context = context;
     this.#lines = lines;
     this.#bus = bus;
+    const { socketsPerAddress, frameBytes } = context.settings.limits;
+    const rate = Math.max(ROOM_BYTES_PER_SECOND, socketsPerAddress * ADDRESS_BYTES_PER_SECOND_AND_SOCKET);
+    this.#paces = new Paces(rate, Math.max(rate * ADDRESS_BURST_SECONDS, 2 * BURST_FRAMES * frameBytes));
   }
 
   /** The seat is taken before the handshake completes, so a client that sees its socket open is seated. */
@@ -55,6 +62,9 @@ export class Rooms {
     const { room, side: wish, proof } = parseSeat(upgrade.query);
     if (settings.oneRoom && room !== settings.oneRoom.appID)
       throw new Refusal('one-room', 'This server carries one transfer, in another room.');
+    // Slowing it would not do: a new socket's first bytes are read in any case.
+    if (this.#paces.isInDebt(upgrade.address))
+      throw new Refusal('room-rate', 'Your address has sent too much through rooms. Try again in a minute.');
     await this.#lines.admit(upgrade);
 
     // Another node may answer our arrival before the store has answered us.
@@ -90,15 +100,21 @@ export class Rooms {
 
     const pace = new Pace(ROOM_BYTES_PER_SECOND, BURST_FRAMES * settings.limits.frameBytes);
     line.onMessage((data, binary) => {
-      line.rest(pace.spend(data.length + MESSAGE_OVERHEAD_BYTES));
+      const cost = data.length + MESSAGE_OVERHEAD_BYTES;
+      line.rest(Math.max(pace.spend(cost), this.#paces.spend(line.address, cost)));
       if (binary) return;
       journal.totals.frames++;
       this.#tell(room, { kind: 'text', to: otherSide(side), data });
     });
     line.onClose(() => {
-      if (members.get(room) === member) members.delete(room);
+      this.#unseat(member);
       journal.log({ level: 'debug', event: 'left', address: line.address });
     });
+  }
+
+  #unseat(member: Member): void {
+    const members = this.#members[member.side];
+    if (members.get(member.room) === member) members.delete(member.room);
   }
 
   #introduce({ room, side }: Member): void {
@@ -120,8 +136,10 @@ export class Rooms {
         if (member.dialect === 'sides') this.#send(member, ROOM_FULL);
         return;
       case 'replaced':
-        if (member.id === String(data)) member.line.close(CLOSE.replaced, 'replaced');
-        return;
+        if (member.id !== String(data)) return;
+        // A half-open socket is slow to close, and meanwhile its successor may be on another node.
+        this.#unseat(member);
+        return member.line.close(CLOSE.replaced, 'replaced');
     }
   }
 

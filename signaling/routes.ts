@@ -2,7 +2,7 @@ import { STATUS_CODES, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { Duplex } from 'node:stream';
 import { clientAddress } from './address.js';
 import { visitOf, type Context, type Reply, type Upgrade, type Visit } from './context.js';
-import { checkOrigin, checkToken, publicHost } from './gate.js';
+import { checkOrigin, publicHost, TokenGate } from './gate.js';
 import { describeServices } from './ice.js';
 import type { Lines } from './lines.js';
 import { Page } from './page.js';
@@ -19,6 +19,7 @@ export class Routes {
   readonly relay: Relay | undefined;
   #context: Context;
   #lines: Lines;
+  #gate: TokenGate;
   #rooms: Rooms;
   #page: Page | undefined;
   #stunPort: number | undefined;
@@ -29,6 +30,7 @@ export class Routes {
     this.relay = relay ? new Relay(context, lines, relay) : undefined;
     this.#context = context;
     this.#lines = lines;
+    this.#gate = new TokenGate(context.settings);
     this.#rooms = new Rooms(context, lines, parts.bus);
     this.#page = Page.at(page);
     this.#stunPort = parts.stunPort;
@@ -54,7 +56,7 @@ export class Routes {
     const upgrade: Upgrade = { ...this.#visit(request), socket, head };
     try {
       checkOrigin(upgrade, this.#context.settings);
-      checkToken(upgrade, this.#context.settings);
+      this.#gate.check(upgrade);
       if (upgrade.path === '/ws') await this.#rooms.join(upgrade);
       else if (upgrade.path === '/relay' && this.relay) await this.relay.open(upgrade, this.#bridge);
       else throw new Refusal('not-found', 'Not found.');
@@ -89,7 +91,7 @@ export class Routes {
         return OK;
       case '/metrics':
         if (settings.metrics === false || settings.oneRoom) break;
-        checkToken(visit, settings);
+        this.#gate.check(visit);
         return (await import('./metrics.js')).renderMetrics(context, this.#lines);
     }
     if (!this.#page) throw new Refusal('not-found', 'Not found.');
@@ -116,7 +118,7 @@ export class Routes {
       return { status: 204, headers };
     }
     checkMethod(visit, method);
-    checkToken(visit, this.#context.settings);
+    this.#gate.check(visit);
     return { headers: { 'content-type': 'application/json' }, body: JSON.stringify(await run()) };
   }
 }

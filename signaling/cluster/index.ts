@@ -24,7 +24,7 @@ export async function joinCluster(url: string, settings: Settings, journal: Jour
     await bridge?.close();
   };
   try {
-    bus = new RedisBus(redis, await connect(url, journal));
+    bus = new RedisBus(redis, await connect(url, journal), journal);
     // The address by which we reach Redis is most likely one that the other nodes can reach.
     const endpoint = settings.endpoint ?? { host: redis.stream.localAddress ?? '127.0.0.1', port: 0 };
     if (settings.relay) bridge = await NodeBridge.open({ settings, store, journal }, endpoint);

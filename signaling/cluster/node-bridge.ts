@@ -44,7 +44,8 @@ export class NodeBridge implements Bridge {
     const bound = await listener.listen(host, port).catch((error: NodeJS.ErrnoException) => {
       // Behind address translation, as in a container, the advertised address is not one of our own.
       if (error.code !== 'EADDRNOTAVAIL') throw error;
-      return listener.listen(undefined, port);
+      context.journal.log({ level: 'warn', event: 'advertise-not-local' });
+      return listener.listen(context.settings.host, port);
     });
     return new NodeBridge(context, listener, { host, port: bound.port });
   }

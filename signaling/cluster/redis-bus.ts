@@ -1,11 +1,15 @@
 import type { Redis } from 'ioredis';
 import { randomBytes } from 'node:crypto';
+import type { Journal } from '../journal.js';
+import { MESSAGE_OVERHEAD_BYTES } from '../pace.js';
 import type { Bus, Notice } from '../rooms.js';
 import { CHECK_MS, redisAway, sendAndForget } from './connection.js';
 
 const KINDS = ['text', 'joined', 'replaced'] as const;
 const SIDES = ['A', 'B'] as const;
 const ORIGIN_BYTES = 8;
+/** Half of what Redis, by default, keeps for a subscriber before it cuts it off. */
+const MOST_QUEUED_BYTES = 2 ** 24;
 
 type Listener = (notice: Notice) => void;
 
@@ -14,11 +18,14 @@ export class RedisBus implements Bus {
   #origin = randomBytes(ORIGIN_BYTES);
   #publisher: Redis;
   #subscriber: Redis;
+  #journal: Journal;
+  #queuedBytes = 0;
   #channels = new Map<string, { listeners: Set<Listener>; subscribed: Promise<unknown> }>();
   #checker = setInterval(() => sendAndForget(this.#subscriber.ping()), CHECK_MS).unref();
 
   /** Takes over `subscriber`, and borrows `publisher`. */
-  constructor(publisher: Redis, subscriber: Redis) {
+  constructor(publisher: Redis, subscriber: Redis, journal: Journal) {
+    this.#journal = journal;
     this.#publisher = publisher;
     this.#subscriber = subscriber;
     subscriber.on('messageBuffer', (channel: Buffer, message: Buffer) =>
@@ -52,9 +59,16 @@ export class RedisBus implements Bus {
     return stop;
   }
 
+  /** Text is dropped while Redis is far behind, as when it is away. Other notices each follow an answer of its. */
   tell(room: string, { kind, to, data }: Notice): void {
+    if (kind === 'text' && this.#queuedBytes >= MOST_QUEUED_BYTES)
+      return this.#journal.log({ level: 'warn', event: 'redis-behind' });
     const message = Buffer.concat([this.#origin, Buffer.of(KINDS.indexOf(kind), SIDES.indexOf(to)), data]);
-    sendAndForget(this.#publisher.publish(this.#channelOf(room), message));
+    const cost = message.length + MESSAGE_OVERHEAD_BYTES;
+    this.#queuedBytes += cost;
+    sendAndForget(
+      this.#publisher.publish(this.#channelOf(room), message).finally(() => (this.#queuedBytes -= cost)),
+    );
   }
 
   close(): void {

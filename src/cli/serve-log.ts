@@ -3,6 +3,7 @@ import type { LogEntry } from '../../signaling/index.js';
 import type { ServeSettings } from './serve-flags.js';
 
 const HOUR_MS = 3600_000;
+const MOST_UNWRITTEN_BYTES = 2 ** 20;
 
 /** One JSON object a line on stderr, with no more about clients than the operator asked for. */
 export function openLog(settings: ServeSettings): (entry: LogEntry) => void {
@@ -17,7 +18,7 @@ export function openLog(settings: ServeSettings): (entry: LogEntry) => void {
       timestamp: () => `,"time":"${new Date(now()).toISOString()}"`,
       formatters: { level: (level) => ({ level }) },
     },
-    pino.destination(process.stderr.fd),
+    lossy(process.stderr),
   );
   return ({ level, address, bytes, seconds, ...entry }) =>
     logger[level]({
@@ -26,4 +27,14 @@ export function openLog(settings: ServeSettings): (entry: LogEntry) => void {
       bytes: figure(bytes),
       seconds: figure(seconds),
     });
+}
+
+/** A full disk or a stalled reader costs lines, and never the service. pino's own destination dies of either. */
+function lossy(stream: NodeJS.WriteStream): pino.DestinationStream {
+  stream.on('error', () => undefined);
+  return {
+    write(line) {
+      if (stream.writableLength < MOST_UNWRITTEN_BYTES) stream.write(line);
+    },
+  };
 }

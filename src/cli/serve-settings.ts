@@ -15,6 +15,10 @@ export async function gatherSettings(
   env: NodeJS.ProcessEnv,
   configFile = env.NT_SERVE_CONFIG,
 ): Promise<ServeSettings> {
+  // Other blank variables count as unset. These two, from a secret that failed to load, would open the server.
+  if (env.NT_SERVE_TOKEN?.trim() === '') throw blank('NT_SERVE_TOKEN');
+  if (configFile?.trim() === '')
+    throw blank(configFile === env.NT_SERVE_CONFIG ? 'NT_SERVE_CONFIG' : '--config');
   const variables = Object.entries(env).filter(
     ([key, value]) => key.startsWith(VARIABLE_PREFIX) && key !== 'NT_SERVE_CONFIG' && value?.trim(),
   );
@@ -25,13 +29,17 @@ export async function gatherSettings(
   };
 }
 
+function blank(name: string): NtError {
+  return new NtError('usage', `${name} is blank.`, { hint: 'Give it a value, or leave it out altogether.' });
+}
+
 async function readConfig(path: string): Promise<ServeSettings> {
   const json = await readJsonFile(path);
   if (json === undefined) throw new NtError('usage', `There is no file ${path}.`);
   // A blank file is refused too: one that was cut short must not start a private server without its token.
   if (typeof json !== 'object' || json === null || Array.isArray(json))
     throw new NtError('usage', `${path} must hold an object, such as {"port": 1234}.`);
-  const entries = Object.entries(json).filter(([, value]) => value !== null);
+  const entries = Object.entries(json).filter(([key, value]) => value !== null || flagName(key) === 'token');
   const settings = parse(entries, (key) => `"${key}" in ${path}`);
   for (const name of ['tls-cert', 'tls-key'] as const)
     if (settings[name]) settings[name] = resolve(dirname(path), settings[name]);

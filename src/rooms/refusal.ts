@@ -18,7 +18,11 @@ export function refusal(serverName: string, { status, text }: Answer, expected =
   const error = (what: string, hint: string): NtError =>
     new NtError('signaling', `The server at ${serverName} ${what} (HTTP ${status}).`, { hint });
 
-  if (status === 401) return error('wants a valid token', 'Ask its operator for the token.');
+  if (status === 401)
+    return error(
+      'wants a valid token',
+      'Ask its operator for the token. One from NT_TOKEN or the config file is not sent to a server that only a link names: add --server.',
+    );
   if (status === 403)
     return error('refuses this client', said ?? 'It may want a token, or an Origin header that it lists.');
   if (status === 429)

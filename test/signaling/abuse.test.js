@@ -96,6 +96,27 @@ test('connections that say nothing, or trickle a request', async () => {
   await expectUnharmed();
 });
 
+test.for([
+  ['the page', 'GET / HTTP/1.1\r\nHost: x\r\n\r\n'],
+  ['what Node answers by itself', 'GET / HTTP/1.1\r\nHost: x\r\nExpect: x\r\n\r\n'],
+])('thousands of requests for %s, sent ahead and never read', async ([, request]) => {
+  const cutOff = () => metric(url, 'nt_refusals_total{reason="pipelining"}');
+  const before = await cutOff();
+  for (let turn = 0; turn < 5; turn++) (await rawConnection(port)).socket.pause().write(request.repeat(5000));
+  await eventually(async () => expect(await cutOff()).toBe(before + 5));
+  await expectUnharmed();
+});
+
+test('a client that sends a few requests ahead, and reads, is answered for as long as it likes', async () => {
+  const { socket } = await rawConnection(port);
+  let answers = '';
+  socket.on('data', (data) => (answers += data));
+  for (let asked = 10; asked <= 50; asked += 10) {
+    socket.write('GET /healthz HTTP/1.1\r\nHost: x\r\n\r\n'.repeat(10));
+    await eventually(() => expect(answers.match(/200 OK/g)).toHaveLength(asked));
+  }
+});
+
 test('slot guessing', async () => {
   const statuses = [];
   for (let slot = 10_000; slot < 10_300; slot++)

@@ -58,6 +58,18 @@ test('a private server takes its token as a header or in the query', async () =>
   for (const path of ['/healthz', '/readyz']) expect((await ask(url, path)).status).toBe(200);
 });
 
+test('an address that keeps guessing the token is refused even the right one, and others are not', async () => {
+  const { url } = await startServer({ token: 'right', trustProxy: ['loopback'] });
+  const status = async (query, address = '192.0.2.1') =>
+    (await ask(url, `/ice?${query}`, from(address))).status;
+  for (let turn = 0; turn < 40; turn++)
+    expect([await status(''), await status('token=right')]).toEqual([401, 200]);
+  const statuses = await Promise.all(Array.from({ length: 40 }, (_, guess) => status(`token=${guess}`)));
+  expect(statuses.sort()).toEqual([...Array(30).fill(401), ...Array(10).fill(429)]);
+  expect([await status('token=right'), await status('token=right', '192.0.2.2')]).toEqual([429, 200]);
+  expect((await join(url, { appID: randomUUID(), token: 'right' }, from('192.0.2.1'))).status).toBe(429);
+});
+
 describe('whose address counts', () => {
   test.for([
     ['192.0.2.1', '198.51.100.1', [], '192.0.2.1'],

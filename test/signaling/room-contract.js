@@ -42,6 +42,17 @@ export function roomContract(start) {
     expect((await (await join(one, seatIn(appID, 'A'))).closed).code).toBe(1008);
   });
 
+  test('a peer that retakes its side is heard from and told at once, though its old socket hangs', async () => {
+    const [one, two] = await start();
+    const { a, b } = await pair(one);
+    b.ws.pause();
+    const again = await join(two, b.query);
+    expect([await a.next(), await again.next()]).toEqual([ROOM_FULL, ROOM_FULL]);
+    a.send('offer');
+    again.send('answer');
+    expect([await again.next(), await a.next()]).toEqual(['offer', 'answer']);
+  });
+
   test('a code is redeemed by one of many that try at once', async () => {
     const urls = await start();
     const { code, appID } = await mint(urls[0]);

@@ -79,6 +79,15 @@ test('on request, the log has addresses, and blurs times and sizes', async () =>
   expect(String(seconds)).toMatch(/^10*$/);
 });
 
+test.for([
+  ['is full', '2>/dev/full'],
+  ['has lost its reader', ''],
+])('it goes on serving, and stops when told, with a log that %s', async ([, redirect]) => {
+  const server = await serve([], { prefix: ['sh', '-c', `exec "$@" ${redirect}`, 'sh'] });
+  server.child.stderr.destroy();
+  expect(await meetAndStop(server)).toMatchObject({ status: 0, closed: { code: 1012 } });
+});
+
 test('it serves TLS from the files that its config names, and takes repeated flags', async () => {
   const folder = scratch();
   const { cert, key } = certificate();
@@ -100,9 +109,10 @@ test('a taken port or a bad setting is a usage error that says which', async () 
     [`--port ${port}`, `Port ${port} is in use.`],
     [`--port 0 --stun-port ${port}`, `UDP port ${port} is in use.`],
     ['--port 0 --trust-proxy nginx', '"nginx" is not an address'],
+    ['--port 0', 'NT_SERVE_TOKEN is blank.', { NT_SERVE_TOKEN: '' }],
   ];
-  for (const [flags, message] of cases) {
-    const { status, stderr } = await nt(['serve', '--host', '127.0.0.1', ...flags.split(' ')]).exit;
+  for (const [flags, message, env] of cases) {
+    const { status, stderr } = await nt(['serve', '--host', '127.0.0.1', ...flags.split(' ')], { env }).exit;
     expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
   }
 });

@@ -16,7 +16,7 @@ function configFile(content) {
 
 test('flags beat variables, which beat the file', async () => {
   const file = configFile(JSON.stringify({ port: 1, host: 'file', token: 'file', redis: null }));
-  const env = { NT_SERVE_CONFIG: file, NT_SERVE_PORT: '2', NT_SERVE_HOST: 'variable', NT_SERVE_TOKEN: ' ' };
+  const env = { NT_SERVE_CONFIG: file, NT_SERVE_PORT: '2', NT_SERVE_HOST: 'variable', NT_SERVE_REDIS: ' ' };
   expect(await gather({ port: '3' }, env)).toEqual({ port: 3, host: 'variable', token: 'file' });
 });
 
@@ -47,6 +47,11 @@ test.for([
   [{}, { NT_SERVE_RELAY_RATE: 'fast' }, undefined, 'NT_SERVE_RELAY_RATE must be a number of bytes'],
   [{}, { NT_SERVE_TOKN: 'x' }, undefined, 'NT_SERVE_TOKN is not a setting.'],
   [{}, {}, '{"prot": 1}', /^"prot" in .*serve\.json is not a setting/],
+  [{}, { NT_SERVE_TOKEN: ' ' }, undefined, 'NT_SERVE_TOKEN is blank.'],
+  [{}, { NT_SERVE_CONFIG: '' }, undefined, 'NT_SERVE_CONFIG is blank.'],
+  [{}, {}, '', '--config is blank.'],
+  [{ token: '' }, {}, undefined, '--token must be text.'],
+  [{}, {}, '{"token": null}', /^"token" in .* must be text/],
   [{}, {}, '[]', 'must hold an object'],
   [{}, { NT_SERVE_CONFIG: 'absent.json' }, undefined, 'There is no file absent.json.'],
   [{ turn: ['turn:t.example'] }, {}, undefined, '--turn and --turn-secret go together.'],
