@@ -82,7 +82,11 @@ export async function sendTransfer(
     await source.confirm?.(signal);
     // Whether this went out shows in the receipt, which counts even if the pipe ends right after it.
     void Promise.allSettled([pipe.send(encode('end', { bytes }))]);
-    if (parse('receipt', await receipt).bytes !== bytes) throw violation('a receipt for another size');
+    const heard = await receipt.catch((thrown: unknown) => {
+      // With every link down, the receiver's word may still come through the room.
+      if (!pipe.peerIsDone) throw thrown;
+    });
+    if (heard && parse('receipt', heard).bytes !== bytes) throw violation('a receipt for another size');
     return { bytes, resumedBytes };
   } finally {
     forget();

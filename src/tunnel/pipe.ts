@@ -13,6 +13,8 @@ export interface Pipe {
   readonly messageBytes: number;
   /** The total time for which `send` has waited for the network, as opposed to a slow reader. */
   readonly congestedMs: number;
+  /** Whether the tunnel ended on the peer's word that it has succeeded. */
+  readonly peerIsDone: boolean;
   /** Fires, with an `NtError`, when the tunnel ends. `send` and `receive` then reject with that error. */
   readonly signal: AbortSignal;
 }

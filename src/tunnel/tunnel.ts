@@ -33,6 +33,7 @@ export interface TunnelOptions {
 /** One ordered, sealed, flow-controlled pipe over whatever links exist at the moment. */
 export class Tunnel implements Pipe {
   congestedMs = 0;
+  peerIsDone = false;
   /** Notified when a link comes up or goes down. */
   readonly linksChanged = new Condition();
   readonly #options: TunnelOptions;
@@ -136,6 +137,7 @@ export class Tunnel implements Pipe {
 
   /** Ends the tunnel on the peer's word, by whatever way that came. */
   hear(farewell: Farewell): void {
+    this.peerIsDone ||= farewell.code === 'done';
     this.fail(errorFor(farewell, otherRole(this.#options.secrets.role)));
     this.#release();
   }

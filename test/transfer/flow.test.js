@@ -1,5 +1,6 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
+import { NtError } from '../../src/base/errors.js';
 import { sleep } from '../../src/base/waiting.js';
 import { nodeCodec } from '../../src/node/files/index.js';
 import { TYPES } from '../../src/transfer/messages.js';
@@ -141,6 +142,20 @@ describe('success is the word of the receiver', () => {
     const finish = () => Promise.reject(new Error('the flush failed'));
     const { sent, wire } = await attempt({ bytes: RANDOM }, sinkWith({ finish }));
     expect([wire.data, sent.error.message]).toEqual([RANDOM.length, 'the flush failed']);
+  });
+
+  test.each([
+    ['end', true, undefined],
+    ['end', false, 'cancelled'],
+    ['data', true, 'cancelled'],
+  ])('with no receipt, a farewell at "%s" with done: %s gives the error %s', async (at, done, code) => {
+    const tap = ({ message, pipe }) => {
+      if (message[0] !== TYPES[at]) return;
+      pipe.peerIsDone = done;
+      throw new NtError('cancelled', 'farewell');
+    };
+    const { sent } = await attempt({ bytes: RANDOM }, sinkWith({}), { tap });
+    expect([sent.error?.code, sent.bytes]).toEqual([code, code ? undefined : RANDOM.length]);
   });
 });
 
