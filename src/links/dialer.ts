@@ -1,10 +1,11 @@
 import type { Clock } from '../base/clock.js';
-import { messageOf, type NtError, toNtError } from '../base/errors.js';
+import { messageOf, NtError, toNtError } from '../base/errors.js';
 import type { Path, Reporter } from '../base/events.js';
 import type { Role } from '../base/role.js';
 import { onAbort, patiently } from '../base/waiting.js';
 import type { IceServer, Room } from '../rooms/room.js';
 import type { Tunnel } from '../tunnel/tunnel.js';
+import { Allowance } from './allowance.js';
 import type { Line } from './line.js';
 import { noCommonPath, noLink } from './no-link.js';
 import { openRelayLink } from './relay.js';
@@ -64,6 +65,8 @@ export class Dialer {
     this.#tunnel = tunnel;
     const failed = (what: string, reason: unknown): void => {
       if (tunnel.signal.aborted) return;
+      // A fault in nt or in a callback is not mended by trying again.
+      if (reason instanceof NtError && reason.code === 'internal') return tunnel.fail(reason);
       this.#failures.set(what, messageOf(reason));
       reporter.log(`${what} failed: ${messageOf(reason)}`);
     };
@@ -96,7 +99,8 @@ export class Dialer {
     this.#tcp = port && new TcpLinks(this.#line, port);
     if (port) this.#paths.push('tcp');
     if (this.#webrtc) this.#paths.push('webrtc');
-    if (means.relay && (await room.services(tunnel.signal)).relay) this.#paths.push('relay');
+    // A server that has not said may have a relay, and trying it will tell.
+    if (means.relay && (await room.services(tunnel.signal)).relay !== false) this.#paths.push('relay');
   }
 
   #announce(round: number): void {
@@ -110,8 +114,13 @@ export class Dialer {
 
   async #listen(): Promise<never> {
     const tunnel = this.#tunnel;
+    const allowance = new Allowance(this.#options.clock);
     try {
-      for (;;) this.#obey(await this.#line.signals.receive(tunnel.signal));
+      for (;;) {
+        const signal = await this.#line.signals.receive(tunnel.signal);
+        await allowance.spend(signal, tunnel.signal);
+        this.#obey(signal);
+      }
     } catch (error) {
       // The server has no say over a link that works, but without the room no new link can be made.
       await this.#until(() => tunnel.path === undefined);

@@ -15,6 +15,8 @@ const LONGEST_REPEAT_MS = 4000;
 const LONGEST_LONELY_REPEAT_MS = 15_000;
 /** Past this, messages go unacknowledged, so an honest peer sends them again. */
 const MAX_UNREAD_MESSAGES = 256;
+/** Far more than is said during an outage, since most messages wait for an answer. */
+const MAX_UNACKNOWLEDGED_MESSAGES = 1024;
 
 type Numbered = { kind: 'data'; seq: number; data: string } | { kind: 'bye'; seq: number };
 type Body = Numbered | { kind: 'hello' | 'here' | 'ack' | 'busy' };
@@ -122,11 +124,14 @@ export class Exchange implements Wire {
     this.#received++;
     if (body.kind === 'data') return this.#inbox.push(fromBase64(body.data));
     this.#say({ kind: 'ack' });
-    this.end(new NtError('cancelled', 'The other side has left.'));
+    // The server could have written this, so it is no proof that the peer chose to stop.
+    this.end(new NtError('peer-lost', 'The other side has left.'));
   }
 
   #queue(body: Numbered): void {
     if (this.#ended) return;
+    if (this.#unacknowledged.length >= MAX_UNACKNOWLEDGED_MESSAGES)
+      return this.end(new NtError('peer-lost', 'The other side has stopped acknowledging messages.'));
     this.#sent++;
     this.#unacknowledged.push(body);
     if (!this.hasMet) return;

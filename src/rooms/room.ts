@@ -11,14 +11,14 @@ export interface Wire {
 /**
  * Where two peers talk before they have a link. A room rejoins its server by itself until it is closed.
  * `receive` rejects when the code expires unused (`unknown-code`), the room turns out to be taken
- * (`signaling`) or the peer has left (`cancelled`).
+ * (`signaling`) or the peer seems to be gone (`peer-lost`).
  */
 export interface Room extends Wire {
   /** The same on both sides. The handshake is bound to it. */
   readonly id: string;
   /** Resolves once the peer has been heard from. Rejects as `receive` does. */
   met(signal: AbortSignal): Promise<void>;
-  /** What the server offers for making links. Nothing, when it has no `/ice`. Fetched early and kept fresh. */
+  /** What the server offers for making links. Nothing, when it has no `/ice`. Never waits long for it. */
   services(signal: AbortSignal): Promise<Services>;
   /** Opens this side's end of relay connection number `link`. Only where `services` has a relay. */
   openRelay(link: number, signal: AbortSignal): Promise<Socket>;
@@ -36,7 +36,8 @@ export interface IceServer {
 
 export interface Services {
   iceServers: IceServer[];
-  relay: boolean;
+  /** Absent for as long as the server has not answered. */
+  relay?: boolean;
 }
 
 /** A room that a sender has opened, and how a receiver gets there. */

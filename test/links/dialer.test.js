@@ -13,18 +13,21 @@ function dialing(net) {
   const { clock, a, b } = world();
   const inboxes = [new Inbox(), new Inbox()];
   const [events, accepts, relays] = [[[], []], [], new Map()];
-  const said = [];
+  const [said, voices] = [[], []];
+  const attempts = [0, 0];
 
   const openRelay = async (side, number) => {
+    attempts[side]++;
     if (!relays.has(number)) relays.set(number, [{}, {}]);
     const ends = relays.get(number);
     return Object.assign(ends[side], {
-      send: (data) => clock.after(20, () => ends[1 - side].listener.message(data)),
+      send: (data) => clock.after(20, () => ends[1 - side].listener?.message(data)),
       listen: (listener) => (ends[side].listener = listener),
-      close: () => clock.after(10, () => ends[1 - side].listener.closed(1000, '')),
+      close: () => clock.after(10, () => ends[1 - side].listener?.closed(1000, '')),
     });
   };
   const connect = async (side) => {
+    attempts[side]++;
     if (!net.reachable?.[1 - side]) throw new Error('refused');
     const [near, far] = linkPair(clock, { ...net.link, spoil: (frame) => (net.reachable ? [frame] : []) });
     accepts[1 - side](far);
@@ -35,7 +38,7 @@ function dialing(net) {
     const room = {
       send: (message) => (said.push(message), clock.after(10, () => inboxes[1 - side].push(message))),
       receive: (signal) => inboxes[side].take(signal),
-      services: async () => ({ iceServers: [], relay: net.relay ?? false }),
+      services: async () => ({ iceServers: [], relay: net.relay ?? false, ...net.services?.[side] }),
       openRelay: (number) => openRelay(side, number),
       probe: () => 0,
     };
@@ -49,6 +52,7 @@ function dialing(net) {
     };
     const reporter = { emit: (event) => events[side].push(event.path ?? 'reconnecting'), log: () => 0 };
     const signals = new Signals(room, secretsFor(ROLES[side]));
+    voices.push(signals);
     const means = { tcp: net.relayOnly?.[side] ? undefined : tcp, relay: true };
     new Dialer({
       role: ROLES[side],
@@ -61,7 +65,7 @@ function dialing(net) {
       timeoutMs: 300_000,
     }).run();
   });
-  return { clock, a, b, events, inboxes, relays, said };
+  return { clock, a, b, events, inboxes, relays, said, voices, attempts };
 }
 
 async function flood({ clock, a, b }, ms) {
@@ -117,6 +121,30 @@ test('a side that may use only the relay gets it at once, and again when it drop
   expect([a.path, relays.size]).toEqual(['relay', 2]);
 });
 
+test('a side that got no answer from /ice still tries the relay', async () => {
+  const { clock, events } = dialing({ relay: true, services: [{}, { relay: undefined }] });
+  await clock.run(4000);
+  expect(events).toEqual([['relay'], ['relay']]);
+});
+
+test.each([
+  ['dial', (round) => ({ round, paths: ['tcp'], addresses: Array(16).fill({ host: '192.0.2.7', port: 7 }) })],
+  ['more', () => ({ count: 8 })],
+  ['relay', (link) => ({ link })],
+])('a flood of %s signals is obeyed only slowly', async (type, fields) => {
+  const net = { reachable: [true, false], relay: true };
+  const { clock, voices, attempts } = dialing(net);
+  await clock.run(1000);
+  net.reachable = [false, false];
+  for (let number = 1; number <= 500; number++) voices[0].send({ type, ...fields(number) });
+  await voices[0].flushed();
+  await clock.run(2000);
+  const early = attempts[1];
+  await clock.run(3000);
+  expect(attempts[1]).toBeGreaterThan(early);
+  expect(attempts[1]).toBeLessThanOrEqual(128 + 5 * 8);
+});
+
 test('a relay quota ends the transfer with the reason', async () => {
   const { clock, a, relays } = dialing({ relay: true });
   await clock.run(4000);
@@ -138,7 +166,7 @@ test.each([
 });
 
 test.each([
-  ['says that the peer left', (inbox) => inbox.fail(new NtError('cancelled', 'left')), 'cancelled'],
+  ['says that the peer left', (inbox) => inbox.fail(new NtError('peer-lost', 'left')), 'peer-lost'],
   ['forges a signal', (inbox) => inbox.push(new Uint8Array(40)), 'wrong-code'],
 ])('a server that %s cannot end a direct link', async (_, meddle, code) => {
   const net = { reachable: [true, true] };

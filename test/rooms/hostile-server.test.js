@@ -75,6 +75,37 @@ describe('a hostile server', () => {
     expect(got.heard).toEqual(Array(256).fill('A'));
   });
 
+  test('cannot fill memory with messages that nobody acknowledges', async () => {
+    const { world, clock, sender } = await pair();
+    const got = drain(sender);
+    world.delays = () => [];
+    for (let count = 0; count < 5000; count++) say(sender, 'unheard');
+    await clock.pass(1);
+    expect(got.error).toMatchObject({ code: 'peer-lost' });
+    expect(world.sent.filter(({ text }) => text?.includes('"kind":"data"'))).toHaveLength(1024);
+  });
+
+  test("cannot pass a forged bye off as the peer's cancel", async () => {
+    const { world, clock, receiver } = await pair();
+    const got = drain(receiver);
+    const { from } = JSON.parse(world.sent.find(({ side }) => side === 'A').text).nt;
+    world.seat('B').hear(frame({ kind: 'bye', seq: 0, from }));
+    await clock.pass(1);
+    expect(got.error).toMatchObject({ code: 'peer-lost' });
+  });
+
+  test('cannot hold up a side by never answering /ice and dropping the room again and again', async () => {
+    const world = await simulate({ answer: () => new Promise(() => 0) });
+    const room = await world.join('receiver');
+    let services;
+    room.services(never).then((known) => (services = known));
+    for (let cuts = 0; cuts < 3; cuts++) {
+      await world.clock.pass(2000);
+      world.seat('B').cut();
+    }
+    expect(services).toEqual({ iceServers: [] });
+  });
+
   test('gets an ordinary error for any answer to a request', async () => {
     const body = fc.oneof(
       fc.json(),

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import WebSocket from 'ws';
 import { Inbox } from '../../src/base/inbox.js';
+import { MOST_QUEUED_BYTES } from '../../src/tunnel/credit.js';
 import { noise, scratch } from '../support/scratch.js';
 import { mailboxServer } from './support/mailbox.js';
 import { cable, expectTalk, failure, hear, meet, never, say, venueAt } from './support/peers.js';
@@ -163,6 +164,16 @@ describe.concurrent('services', () => {
     expect(noise()(2 ** 21).equals(message)).toBe(true);
     near.close();
     expect(await news.take(never)).toBe(1000);
+  });
+
+  it('drop a relay that does not read, rather than queue without end', async (finished) => {
+    const { url } = await webServer({ admit: () => (ws) => ws.pause(), finished });
+    const { room } = await (await venueAt(url, { finished })).join('name', 'sender');
+    const relay = await room.openRelay(0, never);
+    const closed = new Promise((resolve) => relay.listen({ closed: resolve }));
+    const message = Buffer.alloc(2 ** 20);
+    for (let sent = 0; sent < 2 * MOST_QUEUED_BYTES; sent += message.length) relay.send(message);
+    expect(await closed).toBe(1006);
   });
 });
 

@@ -93,7 +93,7 @@ describe.concurrent.each(Object.entries(KINDS))('%s', (_kind, open) => {
     say(sender, 'last words');
     await sender.close();
     expect(await hear(receiver)).toBe('last words');
-    expect(await failure(hear(receiver))).toMatchObject({ code: 'cancelled' });
+    expect(await failure(hear(receiver))).toMatchObject({ code: 'peer-lost' });
   });
 
   it('stops when its signal fires', async (venue) => {

@@ -150,6 +150,28 @@ test('services are fetched again once they are old, and kept while the server is
   expect(await known()).toBe('second');
 });
 
+test('a server that has not answered is not taken for one without a relay', async () => {
+  let answer = { status: 503, text: '' };
+  const { receiver } = await pair({ answer: () => answer });
+  expect(await receiver.services(never)).toStrictEqual({ iceServers: [] });
+  answer = { status: 404, text: '' };
+  expect(await receiver.services(never)).toStrictEqual({ iceServers: [], relay: false });
+});
+
+test('a sender is still there after five minutes behind a proxy that cuts sockets idle for 60 s', async () => {
+  const world = await simulate();
+  const { room, slot } = await world.venue.issue(never);
+  const got = drain(room);
+  for (let ms = 0; ms < 5 * MINUTE; ms += 1000) {
+    await world.clock.pass(1000);
+    if (world.clock.now() - world.sent.at(-1).at >= MINUTE) world.seat('A').cut();
+  }
+  const [receiver] = await Promise.all([world.venue.redeem(slot, never), world.clock.pass(10)]);
+  say(receiver, 'at last');
+  await world.clock.pass(10);
+  expect([got, world.dials.length]).toEqual([{ heard: ['at last'] }, 2]);
+});
+
 test('a side that leaves before it has heard its peer still tells it', async () => {
   const world = await simulate();
   const receiver = await world.join('receiver');
@@ -157,7 +179,7 @@ test('a side that leaves before it has heard its peer still tells it', async () 
   const sender = await world.join('sender');
   const got = drain(receiver);
   await Promise.all([sender.close(), world.clock.pass(10)]);
-  expect(got.error.code).toBe('cancelled');
+  expect(got.error.code).toBe('peer-lost');
 });
 
 test('a silent peer draws a warning', async () => {

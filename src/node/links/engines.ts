@@ -4,7 +4,6 @@ import type { Engine } from '../../links/engine.js';
 import { parseIceUrl } from '../../links/ice-urls.js';
 import { standardEngine } from '../../links/standard-engine.js';
 import type { EngineLoader } from '../../links/webrtc.js';
-import type { IceServer } from '../../rooms/room.js';
 import { canReach, directAddresses, localAddresses } from '../interfaces.js';
 import type { EngineName, NetworkOptions } from '../options.js';
 
@@ -29,23 +28,38 @@ export async function loadEngine(name: EngineName, only?: string): Promise<Engin
   }
 }
 
-/** Loads, once, the engine that the user named, or else the best that suits the servers and runs here. */
+/**
+ * Loads the engine that the user named, or else the best that suits the servers and runs here.
+ * Rejects with `internal` if `log` throws.
+ */
 export function engineLoader(options: NetworkOptions, log: (message: string) => void): EngineLoader {
-  const load = async (name: EngineName): Promise<Engine> => {
-    const engine = await loadEngine(name, options.interface);
-    log(`WebRTC engine: ${name}`);
+  const say = (message: string): void => {
+    try {
+      log(message);
+    } catch (cause) {
+      throw new NtError('internal', messageOf(cause), { cause });
+    }
+  };
+  const load = async (name: EngineName, fallback?: EngineName): Promise<Engine> => {
+    let engine: Engine;
+    try {
+      engine = await loadEngine(name, options.interface);
+    } catch (error) {
+      if (!fallback) throw error;
+      say(messageOf(error));
+      return load(fallback);
+    }
+    say(`WebRTC engine: ${name}`);
     return engine;
   };
-  const choose = (iceServers: IceServer[]): Promise<Engine> => {
-    if (options.engine) return load(options.engine);
+  // The choice is made each time, since the room's servers may become known only after the first attempt.
+  const loading: Partial<Record<EngineName, Promise<Engine>>> = {};
+  return (iceServers) => {
+    if (options.engine) return (loading[options.engine] ??= load(options.engine));
     const overTcp = iceServers.some(({ urls }) => urls.some((url) => parseIceUrl(url)?.transport === 'tcp'));
-    return load(overTcp ? 'wrtc' : 'datachannel').catch((error: unknown) => {
-      log(messageOf(error));
-      return load(overTcp ? 'datachannel' : 'wrtc');
-    });
+    const best = overTcp ? 'wrtc' : 'datachannel';
+    return (loading[best] ??= load(best, overTcp ? 'datachannel' : 'wrtc'));
   };
-  let loading: Promise<Engine> | undefined;
-  return (iceServers) => (loading ??= choose(iceServers));
 }
 
 /**

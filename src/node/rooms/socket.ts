@@ -1,6 +1,7 @@
 import type { Socket as Connection } from 'node:net';
 import type WebSocket from 'ws';
 import type { Socket, SocketListener } from '../../rooms/network.js';
+import { MOST_QUEUED_BYTES } from '../../tunnel/credit.js';
 
 /** A room says little. A server that lets this much pile up is not reading. */
 const MAX_UNSENT_ROOM_BYTES = 4 * 2 ** 20;
@@ -64,6 +65,7 @@ export class NodeSocket implements Socket {
   }
 
   #dropIfClogged(): void {
-    if (!this.#bulk && this.#ws.bufferedAmount > MAX_UNSENT_ROOM_BYTES) this.#ws.terminate();
+    const most = this.#bulk ? MOST_QUEUED_BYTES : MAX_UNSENT_ROOM_BYTES;
+    if (this.#ws.bufferedAmount > most) this.#ws.terminate();
   }
 }

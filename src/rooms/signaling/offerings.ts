@@ -1,5 +1,5 @@
 import { messageOf } from '../../base/errors.js';
-import { abortable } from '../../base/waiting.js';
+import { Condition, patiently } from '../../base/waiting.js';
 import type { Context } from '../context.js';
 import type { Services } from '../room.js';
 
@@ -10,9 +10,10 @@ const FRESH_MS = 60_000;
 export class Offerings {
   readonly #fetch: (signal: AbortSignal) => Promise<Services>;
   readonly #context: Context;
-  #known: Services = { iceServers: [], relay: false };
+  readonly #changed = new Condition();
+  #known: Services = { iceServers: [] };
   #knownAt = -Infinity;
-  #fetching: { attempt: AbortController; done: Promise<void> } | undefined;
+  #fetching: AbortController | undefined;
   #closed = false;
 
   constructor(fetch: (signal: AbortSignal) => Promise<Services>, context: Context) {
@@ -22,22 +23,24 @@ export class Offerings {
 
   /** Falls back on the last answer, or on nothing, while the server is away. */
   async get(signal: AbortSignal): Promise<Services> {
-    if (!this.#fetching && this.#context.clock.now() - this.#knownAt > FRESH_MS) this.refresh();
-    while (this.#fetching) await abortable(this.#fetching.done, signal);
+    const { clock, patienceMs } = this.#context;
+    if (!this.#fetching && clock.now() - this.#knownAt > FRESH_MS) this.refresh();
+    // Each request has a deadline, but a server that keeps dropping the room keeps restarting it.
+    await patiently(this.#changed, () => !this.#fetching, { clock, ms: patienceMs }, signal);
     return this.#known;
   }
 
   /** Asks again, in place of a request that may hang on a dead connection. */
   refresh(): void {
     if (this.#closed) return;
-    this.#fetching?.attempt.abort();
-    const attempt = new AbortController();
-    this.#fetching = { attempt, done: this.#learn(attempt) };
+    this.#fetching?.abort();
+    this.#fetching = new AbortController();
+    void this.#learn(this.#fetching);
   }
 
   close(): void {
     this.#closed = true;
-    this.#fetching?.attempt.abort();
+    this.#fetching?.abort();
   }
 
   async #learn(attempt: AbortController): Promise<void> {
@@ -49,6 +52,7 @@ export class Offerings {
     } catch (error) {
       if (!attempt.signal.aborted) reporter.log(`room: no word on STUN or a relay: ${messageOf(error)}`);
     }
-    if (this.#fetching?.attempt === attempt) this.#fetching = undefined;
+    if (this.#fetching === attempt) this.#fetching = undefined;
+    this.#changed.notify();
   }
 }
