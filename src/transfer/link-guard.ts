@@ -1,7 +1,8 @@
+import { MAX_DETOUR_NAMES, pastLimit } from './limits.js';
 import { fold } from './names.js';
 
-/** Absolute on any platform, or no path at all. */
-const NOT_RELATIVE = /^$|^[/\\]|^[A-Za-z]:[/\\]|[\0\p{Cs}]/u;
+/** Absolute on any platform, relative to a drive, or no path at all. */
+const NOT_RELATIVE = /^$|^[/\\]|^[A-Za-z]:|[\0\p{Cs}]/u;
 
 /** The names that a target goes down through before its last `..`: `a` and `b` in `../a/b/../c`. */
 export function detourOf(target: string): string[] {
@@ -42,5 +43,7 @@ export class LinkGuard {
   add({ name, target }: { name: string; target: string }): void {
     this.#links.add(fold(name));
     for (const step of detourOf(target)) this.#detours.add(fold(step));
+    if (this.#detours.size > MAX_DETOUR_NAMES)
+      throw pastLimit('The offer', MAX_DETOUR_NAMES, 'names before a ".." in the targets of links');
   }
 }

@@ -6,6 +6,8 @@ const encoder = new TextEncoder();
 const UNSAFE = /[/\0\p{Cs}]|^\.?$|(?:^|\\)\.\.(?:\\|$)|^[A-Za-z]:\\/u;
 /** At most 16 characters after the dot, and `.tar` before it counts too. */
 const EXTENSION = /(?<=.)(?:\.tar)?\.[^.\s]{1,16}$/su;
+/** HFS+, and ext4 with `casefold`, pass over such characters when they compare names. */
+const IGNORABLE = /\p{Default_Ignorable_Code_Point}/gu;
 
 export function isSafeName(name: string): boolean {
   return !UNSAFE.test(name);
@@ -21,9 +23,9 @@ export function fitsBytes(text: string, maxBytes: number): boolean {
   return text.length * 3 <= maxBytes || encoder.encode(text).length <= maxBytes;
 }
 
-/** The same for any two names that a disk which ignores case and normalization might confuse. */
+/** The same for any two names that a disk which ignores case, normalization or invisible characters might confuse. */
 export function fold(name: string): string {
-  return name.toLowerCase().toUpperCase().normalize('NFD');
+  return name.replace(IGNORABLE, '').normalize('NFD').toLowerCase().toUpperCase().normalize('NFD');
 }
 
 export function splitExtension(name: string, isFolder: boolean): [stem: string, extension: string] {

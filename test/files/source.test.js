@@ -151,7 +151,7 @@ describe('what arrives', () => {
         { maxDepth: 3 },
         stamp(fc.nat(5000).map(noise()), 0o400),
         fc.constant(''),
-        name.map(link),
+        name.filter((text) => !/^[a-z]:/i.test(text)).map(link),
         tie('folder'),
       ),
     }));

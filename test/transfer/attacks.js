@@ -7,6 +7,12 @@ const top = folder(0, 'top');
 const named = (name) => whole([file(0, name)]);
 const linked = (...rows) => whole([top, ...rows]);
 
+/** A link whose detour goes through 500 names that no other's does. */
+function winding(number) {
+  const steps = Array.from({ length: 500 }, (_, at) => (number * 500 + at).toString(36));
+  return symlink(1, `link-${1000 + number}`, `${steps.join('/')}/..`);
+}
+
 /** `outside` is a folder beside the destination, of that name, which holds the file `victim`. */
 export function attacks(outside) {
   const malformed = {
@@ -22,6 +28,7 @@ export function attacks(outside) {
     'a stream whose name climbs': [...offer([file(0, '../outside/victim', 0)], 'stream'), data('x'), end(1)],
     'a link at the top': whole([symlink(0, 'l', 'x')]),
     'an absolute link': linked(symlink(1, 'l', outside)),
+    'a link relative to a drive': linked(symlink(1, 'l', 'C:foo')),
     'a link that climbs': linked(symlink(1, 'l', '../../outside')),
     'a link that leaves and comes back': linked(symlink(1, 'l', '../top/x')),
     'a link that climbs on Windows': linked(symlink(1, 'l', '..\\..\\outside')),
@@ -32,6 +39,10 @@ export function attacks(outside) {
     'links that escape in a chain': linked(symlink(1, 'a', '.'), symlink(1, 'b', 'a/a/../../outside')),
     'that chain, backwards': linked(symlink(1, 'a', 'b/b/../../outside'), symlink(1, 'b', '.')),
     'that chain, where case is ignored': linked(symlink(1, 'A', '.'), symlink(1, 'b', 'a/a/../../outside')),
+    'that chain, where invisible characters are ignored': linked(
+      symlink(1, 'a\u200c', '.'),
+      symlink(1, 'b', 'a/a/../../outside'),
+    ),
     'a depth that skips': linked(file(3, 'f')),
     'a negative size': [...offer([file(0, 'f', -1)]), end(0)],
     'more entries than announced': [
@@ -56,6 +67,7 @@ export function attacks(outside) {
     'ten million entries': [json(1, { kind: 'files', entries: 1e7 })],
     'a name of 1,025 bytes': named('n'.repeat(1025)),
     'a target of 4,097 bytes': linked(symlink(1, 'l', 'n'.repeat(4097))),
+    'detours through 100,500 names': linked(...Array.from({ length: 201 }, (_, at) => winding(at))),
     'a depth of 1,001': whole(Array.from({ length: 1002 }, (_, depth) => folder(depth, 'd'))),
     'a path of 40,000 characters': whole(
       Array.from({ length: 40 }, (_, depth) => folder(depth, 'd'.repeat(999))),
