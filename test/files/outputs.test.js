@@ -68,6 +68,19 @@ test('several files go to a stream as tar, and `tar` saves the same as bundle.ta
   expect(fs.readFileSync(received.saved[0]).equals(output)).toBe(true);
 });
 
+test.each([
+  ['case', { A: link('.'), a: { out: link('../x') } }, 'top/A'],
+  ['normalization', { 'e\u0301': link('.'), é: { out: link('../x') } }, 'top/e\u0301'],
+  ['an invisible character', { ab: link('.'), 'a\u200cb': { out: link('../x') } }, 'top/ab'],
+  ['the case of a folder above', { D: { a: link('..') }, d: { a: { out: link('../../x') } } }, 'top/D/a'],
+])('a tar leaves out a link that only %s tells from a folder', async (_, tree, skipped) => {
+  const innocent = { F: link('f'), f: 'f', one: { a: link('.') }, two: { a: {} } };
+  const { output, received } = await toStream(join(grow({ top: { ...tree, ...innocent } }), 'top'));
+  const links = Object.values(await untar(output)).filter(({ type }) => type === 'symlink');
+  expect(links.map(({ name }) => name.split('/').at(-1)).sort()).toEqual(['F', 'a', 'out']);
+  expect(received.warnings()).toEqual([expect.stringContaining(`"${skipped}"`)]);
+});
+
 test.each([0, 3 * MIB + 1])('`tar` archives a stream of %i bytes', async (size) => {
   const bytes = noise()(size);
   const { output } = await toStream({ stream: Readable.from([bytes]), name: 'dump' }, { tar: true });

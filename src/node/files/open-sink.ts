@@ -17,11 +17,11 @@ export interface NodeSink extends Sink {
 /** A destination that cannot be written to fails here, with `disk`. */
 export async function openSink(options: SinkOptions, reporter: Reporter): Promise<NodeSink> {
   const { dir, stream, memory = false, overwrite = false, tar = false } = options;
-  const archived = (sink: Sink): Sink => (tar ? tarSink(sink, 'always') : sink);
+  const archived = (sink: Sink): Sink => (tar ? tarSink(sink, 'always', reporter) : sink);
   if ([dir !== undefined, stream !== undefined, memory !== false].filter(Boolean).length > 1) {
     throw new NtError('usage', 'Only one of "dir", "stream" and "memory" can be set.');
   }
-  if (stream) return tarSink(streamSink(stream), tar ? 'always' : 'several');
+  if (stream) return tarSink(streamSink(stream), tar ? 'always' : 'several', reporter);
   if (memory === false) return archived(await diskSink(dir ?? '.', overwrite, reporter));
   const maxBytes = memory === true ? DEFAULT_MEMORY_BYTES : memory;
   if (!(maxBytes >= 0)) throw new NtError('usage', '"memory" must be true or a number of bytes.');

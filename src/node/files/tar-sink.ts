@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { tmpdir } from 'node:os';
+import type { Reporter } from '../../base/events.js';
 import type { Manifest, Sink, Writer } from '../../transfer/index.js';
 import { manifestOf } from '../../transfer/sources.js';
 import { free } from '../free.js';
@@ -9,13 +10,13 @@ const ARCHIVE_NAME = 'bundle.tar';
 const COPY_BYTES = 1024 * 1024;
 
 /** Passes offers on to `inner` as one tar stream: all of them, or only those that are more than one file. */
-export function tarSink(inner: Sink, when: 'always' | 'several'): Sink {
+export function tarSink(inner: Sink, when: 'always' | 'several', reporter: Reporter): Sink {
   let spool: number | undefined;
 
   async function openArchive(manifest: Manifest, signal: AbortSignal): Promise<Writer> {
     const { tarWriter } = await import('./tar.js');
     const archive = manifestOf(ARCHIVE_NAME, 0);
-    return tarWriter(manifest, await inner.open(archive.describe('stream'), archive, signal));
+    return tarWriter(manifest, await inner.open(archive.describe('stream'), archive, signal), reporter);
   }
 
   /** A tar header states the size, so a stream waits in a nameless temporary file until that is known. */

@@ -1,6 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import { pack, type Pack } from 'tar-stream';
+import type { Reporter } from '../../base/events.js';
 import { entryWriter, type Entry, type Manifest, type Writer } from '../../transfer/index.js';
+import { shadowingLinks } from './shadowing.js';
 
 const TYPES = { file: 'file', folder: 'directory', link: 'symlink' } as const;
 /** tar-stream takes a mode of 0 to mean its default. It drops this bit again. */
@@ -21,11 +23,13 @@ function headerOf(
 }
 
 /** Writes an offer to `output` as a tar archive, while it arrives. It gets no further ahead than one write. */
-export function tarWriter(manifest: Manifest, output: Writer): Writer {
+export function tarWriter(manifest: Manifest, output: Writer, reporter: Reporter): Writer {
+  const shadowing = shadowingLinks(manifest);
   const archive = pack();
   const umask = process.umask();
   let body: { stream: ReturnType<Pack['entry']>; left: number } | undefined;
   let position = 0;
+  let index = 0;
 
   /** Passes on what the archive has made. Its streams move on in ticks, which all run before an immediate. */
   async function drain(): Promise<void> {
@@ -42,7 +46,10 @@ export function tarWriter(manifest: Manifest, output: Writer): Writer {
 
   return entryWriter(manifest, {
     async begin(entry) {
-      if (entry.size > 0) body = { stream: archive.entry(headerOf(entry, umask)), left: entry.size };
+      if (shadowing.has(index++)) {
+        const message = `Skipped the link "${entry.path}": on some disks, it would take the place of a folder.`;
+        reporter.emit({ event: 'warning', message });
+      } else if (entry.size > 0) body = { stream: archive.entry(headerOf(entry, umask)), left: entry.size };
       else {
         archive.entry(headerOf(entry, umask), '');
         await drain();
