@@ -55,6 +55,15 @@ test('a sparse file of 2^32 + 1 bytes arrives with its marks', async () => {
   execFileSync('cmp', [from, join(dir, 'sparse')]);
 });
 
+test('100,000 small files arrive, with 128 descriptors on each side', async () => {
+  const numbered = (count, make) =>
+    Object.fromEntries(Array.from({ length: count }, (_, at) => [at, make(at)]));
+  const tree = numbered(100, (folder) => numbered(1000, (file) => `${folder} ${file}`));
+  const [from, dir] = [plant(join(scratch(), 'top'), tree), scratch()];
+  await delivered([from], [dir], { prefix: ['prlimit', '--nofile=128'] });
+  expect(read(join(dir, 'top'))).toEqual(tree);
+});
+
 test('names arrive byte for byte in the C locale, from `..`', async () => {
   const [from, dir] = [grow({ 写真: { 'e\u0301 🎉': 'x', 'a\nb': {} } }), scratch()];
   await delivered(['..'], [dir], { cwd: join(from, '写真/a\nb'), env: { LC_ALL: 'C' } });
