@@ -129,6 +129,30 @@ describe('saving under those rules', () => {
     expect(received.warnings()).toHaveLength(4);
   });
 
+  test.each([
+    ['win32', 'a?', 'a_'],
+    ['linux', `${'n'.repeat(255)}x`, 'n'.repeat(255)],
+  ])('on %s, `overwrite` spares what has the name that an entry was changed to', async (os, sent, local) => {
+    pretend(os);
+    const numbered = `${local.slice(0, 253)}-1`;
+    for (const [inner, old, fresh] of [
+      ['', 'mine', 'new'],
+      ['/f', { f: 'mine' }, { f: 'new' }],
+    ]) {
+      const dir = grow({ [local]: old, top: { [local]: old } });
+      await carry(blobs({ [sent + inner]: 'new', [`top/${sent}${inner}`]: 'new' }), { dir, overwrite: true });
+      const both = { [local]: old, [numbered]: fresh };
+      expect(read(dir)).toEqual({ ...both, top: both });
+    }
+  });
+
+  test('names that differ in invisible characters are kept apart, and from parts', async () => {
+    pretend('darwin');
+    const dir = scratch();
+    await carry(blobs({ ab: '1', 'a\u200cb': '2', 'c.nt-\u200cpart': '3' }), { dir });
+    expect(read(dir)).toEqual({ ab: '1', 'a\u200cb-1': '2', 'c.nt-\u200cpart_': '3' });
+  });
+
   test('a link is not made if a changed name could lead it outside', async () => {
     pretend('win32');
     const [from, dir] = [grow({ top: { 'a:': link('.'), out: link('a_/../secret') } }), scratch()];

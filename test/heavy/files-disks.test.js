@@ -18,6 +18,17 @@ async function smallDisk(path, size) {
   return { prefix, seen: `${proc}/root${path}`, resize };
 }
 
+/** Receives `from` under strace, and returns the receiver's calls that flush or rename, one a line. */
+async function flushes(from, args, prefix) {
+  const log = join(scratch(), 'calls');
+  const strace = ['strace', '-f', '-y', '-o', log, '-e', 'trace=/^(fsync|syncfs|rename.*)$'];
+  const code = await nt(['send', from, '--yes'], { prefix }).code();
+  const { status, stderr } = await nt(['recv', code, ...args, '--yes'], { prefix: [...prefix, ...strace] })
+    .exit;
+  expect(status, stderr).toBe(0);
+  return fs.readFileSync(log, 'utf8');
+}
+
 test.each([
   ['file', () => noise()(6e6)],
   ['tree', (next = noise()) => many(200, () => next(30_000))],
@@ -70,6 +81,15 @@ test('--overwrite merges into a folder that is another disk', async () => {
   expect(fs.readdirSync(dir)).toEqual(['top']);
 });
 
+test('a merge of many files flushes the folders that are on another disk', async () => {
+  const from = join(grow({ top: { ...many(150, () => 'x'), mount: { sub: { f: 'f' } } } }), 'top');
+  const dir = grow({ top: { mount: {} } });
+  const { prefix } = await smallDisk(join(dir, 'top/mount'), '1m');
+  const calls = await flushes(from, [dir, '--overwrite'], prefix);
+  expect(calls).toMatch(/fsync\(\d+<.*\/top\/mount>/);
+  expect(calls).toMatch(/fsync\(\d+<.*\/top\/mount\/sub>/);
+});
+
 describe('without the privileges of root', () => {
   // Permissions then bind as for any user, and a checkout in root's home can still be read.
   const options = { prefix: ['setpriv', '--bounding-set=-all', '--inh-caps=-all'] };
@@ -95,6 +115,12 @@ describe('without the privileges of root', () => {
     const { status, stdout, stderr } = await nt(['send', from], options).exit;
     expect([status, String(stdout)]).toEqual([6, '']);
     expect(stderr).toContain('top/locked');
+  });
+
+  test('a name given in a drop box is flushed', async () => {
+    const box = join(grow({ box: stamped({}, { mode: 0o300 }) }), 'box');
+    const calls = await flushes(join(grow({ top: { f: 'f' } }), 'top'), [box], options.prefix);
+    expect(calls).toMatch(/rename.*top\.nt-part[^]*syncfs\(\d+<.*\/box\//);
   });
 
   test('a read-only destination spends no code, and a drop box takes many files', async () => {

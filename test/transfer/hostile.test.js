@@ -109,6 +109,13 @@ test('a link is not made to climb out through one that an earlier transfer left'
   expect([read(dir), warnings()]).toEqual([{ top: { a: '-> .' } }, [expect.stringContaining('"top/b"')]]);
 });
 
+test('a link is not numbered into the way of one that climbs', async () => {
+  const { dir } = scene({ top: { x: {} } });
+  const rows = [folder(0, 'top'), symlink(1, 'a', 'x-1/x-1/../../outside'), symlink(1, 'x', '.')];
+  await playSender(whole(rows), { dir, overwrite: true });
+  expect(read(dir)).toEqual({ top: { a: '-> x-1/x-1/../../outside', x: {}, 'x-2': '-> .' } });
+});
+
 test('setuid, setgid and sticky bits are dropped, and the wildest times do no harm', async () => {
   const { dir } = scene();
   const rows = [

@@ -5,14 +5,31 @@
 // of two that want the same part, at least one sees the other. A dead receiver's list is removed.
 import { createHash, randomBytes } from 'node:crypto';
 import { constants } from 'node:fs';
-import { readdir, readFile, readlink, utimes, writeFile } from 'node:fs/promises';
+import { readdir, readFile, readlink, writeFile } from 'node:fs/promises';
 import { hostname } from 'node:os';
+import { NtError } from '../../base/errors.js';
 import { disk, hasCode, inside, unless } from './disk.js';
 import { CLAIM_NAME } from './name-rules.js';
 
 const RENEW_MS = 10_000;
 /** A receiver on another machine, or in another container, counts as dead after this long without renewing. */
 const ABANDONED_MS = 120_000;
+/** For this long after a renewal, nobody can have taken the claim for abandoned, so it is not looked at. */
+const TRUSTED_MS = 30_000;
+
+/** The steady clock stands still while the machine is suspended, and the wall clock can be set back. */
+interface Moment {
+  steady: number;
+  wall: number;
+}
+
+function now(): Moment {
+  return { steady: performance.now(), wall: Date.now() };
+}
+
+function isRecent({ steady, wall }: Moment): boolean {
+  return performance.now() - steady < TRUSTED_MS && Math.abs(Date.now() - wall) < TRUSTED_MS;
+}
 
 /** Stands for the set of processes whose ids mean the same as ours. */
 async function machineId(): Promise<string> {
@@ -38,14 +55,16 @@ export class Claim {
   readonly #folder: string;
   readonly #name: string;
   readonly #renewal: NodeJS.Timeout;
+  #renewed = now();
+  /** The last renewal that came late. Another receiver may have been just about to remove the claim. */
+  #lapsed: Moment | undefined;
 
   private constructor(folder: string, name: string, uid: number, folds: boolean) {
     this.#folder = folder;
     this.#name = name;
     this.uid = uid;
     this.folds = folds;
-    const renew = (): void => void Promise.allSettled([utimes(this.path, new Date(), new Date())]);
-    this.#renewal = setInterval(renew, RENEW_MS).unref();
+    this.#renewal = setInterval(() => void this.#renew(), RENEW_MS).unref();
   }
 
   /** An empty claim. That it can be made shows that the folder can be written to. */
@@ -71,15 +90,33 @@ export class Claim {
     return (await Promise.all(claims)).flatMap((claimed) => claimed ?? []);
   }
 
-  /** False if another receiver took this one for dead, and so may have written to its parts. */
-  async stands(): Promise<boolean> {
-    return (await disk.find(this.path)) !== undefined;
+  /** Throws if another receiver took this one for dead, and so may be using its parts. */
+  async verify(): Promise<void> {
+    if (await disk.find(this.path)) return;
+    throw new NtError('disk', 'The destination was cleared, or taken over by another receiver.');
+  }
+
+  /** Comes before every change to a part. As `verify`, but it goes to the disk only after a pause. */
+  async guard(): Promise<void> {
+    if (!isRecent(this.#renewed)) await this.#renew();
+    else if (!this.#lapsed || !isRecent(this.#lapsed)) return;
+    await this.verify();
   }
 
   async release(): Promise<void> {
     clearInterval(this.#renewal);
     // One that cannot be removed is void once this process ends.
     await Promise.allSettled([disk.unlink(this.path)]);
+  }
+
+  /** A write is dated by the disk's clock, as others expect. If it fails, the claim is soon not trusted. */
+  async #renew(): Promise<void> {
+    const started = now();
+    const flag = constants.O_WRONLY | constants.O_APPEND | constants.O_NOFOLLOW;
+    const [{ status }] = await Promise.allSettled([writeFile(this.path, '/', { flag })]);
+    if (status === 'rejected') return;
+    if (!isRecent(this.#renewed)) this.#lapsed = now();
+    this.#renewed = started;
   }
 
   async #claimedBy(name: string): Promise<string[]> {

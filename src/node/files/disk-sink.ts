@@ -1,5 +1,4 @@
 import { dirname, resolve } from 'node:path';
-import { NtError } from '../../base/errors.js';
 import type { Offer, Reporter } from '../../base/events.js';
 import type { Manifest, Sink, Writer } from '../../transfer/index.js';
 import { free } from '../free.js';
@@ -57,9 +56,9 @@ export async function diskSink(dir: string, overwrite: boolean, reporter: Report
       { ...volume.rules, folds: volume.rules.folds || claim.folds },
       claim,
     );
-    const { held, present } = await survey(layout, claim.uid, signal);
+    const { held, present } = await survey(layout, claim, signal);
     const flusher = new Flusher(claim.path, volume, manifest.length);
-    const job = { layout, flusher, stamper: new Stamper(warn), warn, signal };
+    const job = { layout, claim, flusher, stamper: new Stamper(warn), warn, signal };
     const writer = new PartWriter(job, present, offer.kind === 'stream');
     const reader = new ContentsReader(() => layout.files());
     closers.push(
@@ -75,12 +74,11 @@ export async function diskSink(dir: string, overwrite: boolean, reporter: Report
       async finish() {
         await reader.close();
         await writer.finish();
-        if (!(await claim.stands()))
-          throw new NtError('disk', 'The destination was cleared, or taken over by another receiver.');
+        await claim.verify();
         const saved = await finish(job, { overwrite, renamed: writer.renamed }).catch(
           cannot('save the files'),
         );
-        await flushNames(new Flusher(folder, volume, 1)).catch(cannot('flush the destination'));
+        await flushNames(new Flusher(claim.path, volume, 1)).catch(cannot('flush the destination'));
         return saved;
       },
     };

@@ -16,6 +16,8 @@ export class Flusher {
   readonly #anchor: string;
   readonly #method: 'none' | 'each' | 'volume';
   readonly #pending = new Set<Promise<void>>();
+  /** What `settle` must flush whole, on account of a folder that could not be opened. */
+  #owed: 'volume' | 'all' | undefined;
   #failure: NtError | undefined;
 
   /** `anchor` is any path on the volume that may be read, which a drop box itself may not. */
@@ -31,26 +33,28 @@ export class Flusher {
   }
 
   /** Takes over a finished file, and closes it. */
-  async file(fd: number, label: string): Promise<void> {
-    if (this.#method !== 'each') return disk.close(fd);
-    const flushed = disk.fsync(fd).catch(unless(...UNSUPPORTED));
-    void this.#watch(
-      flushed.finally(() => disk.close(fd)),
-      label,
-    );
-    if (this.#pending.size >= MAX_PENDING) await Promise.race(this.#pending);
-    this.check();
+  file(fd: number, label: string): Promise<void> {
+    return this.#method === 'each' ? this.#flushAndClose(fd, label) : disk.close(fd);
   }
 
-  /** Flushes a folder's entries. `change` runs first, and may take away the right to open it. */
-  async folder(path: string, label: string, change?: () => Promise<void>): Promise<void> {
+  /**
+   * Flushes a folder's entries. `change` runs first, and may take away the right to open it.
+   * `elsewhere` says that it is not on the anchor's volume.
+   */
+  async folder(
+    path: string,
+    label: string,
+    { change, elsewhere = false }: { change?: () => Promise<void>; elsewhere?: boolean } = {},
+  ): Promise<void> {
     // Windows can open a folder but not flush it.
-    const wanted = this.#method === 'each' && process.platform !== 'win32';
+    const wanted = (elsewhere || this.#method === 'each') && process.platform !== 'win32';
     const fd = wanted ? await disk.open(path, 'r').catch(unless('EACCES')) : undefined;
+    if (wanted && fd === undefined && this.#owed !== 'all' && existsSync(SYNC_COMMAND))
+      this.#owed = elsewhere || process.platform !== 'linux' ? 'all' : 'volume';
     try {
       await change?.();
     } finally {
-      if (fd !== undefined) await this.file(fd, label);
+      if (fd !== undefined) await this.#flushAndClose(fd, label);
     }
   }
 
@@ -63,15 +67,27 @@ export class Flusher {
   async settle(): Promise<void> {
     await this.idle();
     this.check();
-    if (this.#method !== 'volume') return;
+    if (this.#method !== 'volume' && !this.#owed) return;
     const { execFile } = await import('node:child_process');
-    await promisify(execFile)(SYNC_COMMAND, ['-f', this.#anchor]).catch((cause) => {
-      throw new NtError('disk', 'The disk failed to flush the received files.', { cause });
-    });
+    await promisify(execFile)(SYNC_COMMAND, this.#owed === 'all' ? [] : ['-f', this.#anchor]).catch(
+      (cause) => {
+        throw new NtError('disk', 'The disk failed to flush the received files.', { cause });
+      },
+    );
   }
 
   async idle(): Promise<void> {
     await Promise.all(this.#pending);
+  }
+
+  async #flushAndClose(fd: number, label: string): Promise<void> {
+    const flushed = disk.fsync(fd).catch(unless(...UNSUPPORTED));
+    void this.#watch(
+      flushed.finally(() => disk.close(fd)),
+      label,
+    );
+    if (this.#pending.size >= MAX_PENDING) await Promise.race(this.#pending);
+    this.check();
   }
 
   #watch(flushing: Promise<void>, label: string): Promise<void> {

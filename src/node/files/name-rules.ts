@@ -1,6 +1,6 @@
 // What each platform allows in a name. Everything here is a pure function.
 import { isUtf8 } from 'node:buffer';
-import { splitExtension } from '../../transfer/names.js';
+import { fold, splitExtension } from '../../transfer/names.js';
 
 export interface NameRules {
   /** Whether Windows's reserved characters and names are out. */
@@ -61,7 +61,8 @@ export function isNearlyFull(name: string, rules: NameRules): boolean {
 
 /** Keeps a top-level item from being taken for a part or a claim, and so destroyed, by a later transfer. */
 export function unlikeOurs(name: string): string {
-  return name.toLowerCase().endsWith(PART_SUFFIX) || CLAIM_NAME.test(name) ? `${name}_` : name;
+  const plain = fold(name).toLowerCase();
+  return plain.endsWith(PART_SUFFIX) || CLAIM_NAME.test(plain) ? `${name}_` : name;
 }
 
 /** The name of the part for a local name. A `number` above 0 gives the alternatives. */

@@ -1,5 +1,6 @@
 import { constants } from 'node:fs';
 import { abortError } from '../../base/errors.js';
+import type { Claim } from './claim.js';
 import { disk, diskError } from './disk.js';
 import type { Flusher } from './flusher.js';
 import type { Layout, Spot } from './layout.js';
@@ -8,6 +9,7 @@ import type { Stamper } from './stamp.js';
 /** What the steps of saving an offer share. */
 export interface Job {
   layout: Layout;
+  claim: Claim;
   flusher: Flusher;
   stamper: Stamper;
   warn: (message: string) => void;
@@ -53,6 +55,7 @@ export class PartWriter {
         const file = await this.#advance(position + at);
         if (!file) throw new RangeError('there are more bytes than the manifest lists');
         const piece = bytes.subarray(at, Math.min(file.end - position, bytes.length));
+        await this.#job.claim.guard();
         await disk.write(file.fd, piece, position + at - file.spot.start);
         this.#flushEarly(file, piece.length);
         at += piece.length;
@@ -79,12 +82,13 @@ export class PartWriter {
 
   /** Completes everything before the position, and returns the file that it lies in. */
   async #advance(position: number): Promise<OpenFile | undefined> {
-    const { stamper, flusher, signal } = this.#job;
+    const { claim, stamper, flusher, signal } = this.#job;
     while (!this.#file || this.#file.end <= position) {
       if (signal.aborted) throw abortError(signal);
       if (this.#file) {
         const { fd, spot, flushing } = this.#file;
         await flushing;
+        await claim.guard();
         await stamper.setTime(fd, spot.entry);
         this.#file = undefined;
         await flusher.file(fd, spot.entry.path);
@@ -104,6 +108,7 @@ export class PartWriter {
       this.renamed ||= entry.depth > 0;
       this.#job.warn(`"${entry.path}" is saved as "${name}", because its own name cannot be used here.`);
     }
+    await this.#job.claim.guard();
     if (entry.kind === 'folder' && !present) await disk.mkdir(path, 0o700);
     if (entry.kind !== 'file') return;
     const flags =

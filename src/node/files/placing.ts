@@ -68,9 +68,9 @@ export async function place(move: Move, rules: NameRules, overwrite: boolean): P
   return wanted;
 }
 
-/** As `place` with `overwrite`, into a folder that may be on another disk. Then a copy is moved into place. */
-export async function placeOnAnyDisk(move: Move, rules: NameRules): Promise<string> {
-  const moved = await place(move, rules, true).catch(unless('EXDEV'));
+/** As `place`, into a folder that may be on another disk. Then a copy is moved into place. */
+export async function placeOnAnyDisk(move: Move, rules: NameRules, overwrite: boolean): Promise<string> {
+  const moved = await place(move, rules, overwrite).catch(unless('EXDEV'));
   if (moved !== undefined) return moved;
   const copy = inside(move.folder, partName(randomUUID(), 0, rules));
   try {
@@ -83,7 +83,7 @@ export async function placeOnAnyDisk(move: Move, rules: NameRules): Promise<stri
         .catch(unless(...UNSUPPORTED))
         .finally(() => disk.close(fd));
     }
-    const placed = await place({ ...move, from: copy }, rules, true);
+    const placed = await place({ ...move, from: copy }, rules, overwrite);
     await disk.unlink(move.from);
     return placed;
   } catch (thrown) {

@@ -3,6 +3,7 @@ import type { Stats } from 'node:fs';
 import { truncate } from 'node:fs/promises';
 import { abortError } from '../../base/errors.js';
 import { extend, type Range } from '../../transfer/ranges.js';
+import type { Claim } from './claim.js';
 import { disk, diskError, inside, unless, type LocalPath } from './disk.js';
 import { isOurs, type Layout, type Spot } from './layout.js';
 import { UNSUPPORTED } from './stamp.js';
@@ -21,16 +22,17 @@ export async function unlock(path: LocalPath, stats: Stats): Promise<void> {
 }
 
 /** Removes a tree, read-only folders included, without following links. */
-async function remove(path: LocalPath): Promise<void> {
+async function remove(path: LocalPath, claim: Claim): Promise<void> {
+  await claim.guard();
   const stats = await disk.lstat(path);
   if (!stats.isDirectory()) return disk.unlink(path);
   await unlock(path, stats);
-  for (const name of await disk.list(path, stats)) await remove(inside(path, name));
+  for (const name of await disk.list(path, stats)) await remove(inside(path, name), claim);
   await disk.rmdir(path);
 }
 
 /** Afterwards the parts hold only plain files and folders of this offer, writable and none too long. */
-export async function survey(layout: Layout, uid: number, signal: AbortSignal): Promise<Survey> {
+export async function survey(layout: Layout, claim: Claim, signal: AbortSignal): Promise<Survey> {
   const held: Range[] = [];
   const present = new Uint8Array(layout.manifest.length);
   /** For each folder being visited, the names in it that no entry has asked for yet. */
@@ -38,12 +40,13 @@ export async function survey(layout: Layout, uid: number, signal: AbortSignal): 
 
   async function visit({ entry, index, start, name, path, root, leaving }: Spot): Promise<void> {
     if (leaving) {
-      for (const extra of unclaimed.splice(entry.depth)[0] ?? []) await remove(inside(path, extra));
+      for (const extra of unclaimed.splice(entry.depth)[0] ?? []) await remove(inside(path, extra), claim);
       return;
     }
     if (!(entry.depth === 0 ? root.resumed : unclaimed[entry.depth - 1]?.delete(name))) return;
     const stats = await disk.lstat(path);
-    if (!isOurs(stats, entry, { uid })) return remove(path);
+    if (!isOurs(stats, entry, claim)) return remove(path, claim);
+    await claim.guard();
     present[index] = 1;
     await unlock(path, stats);
     if (entry.kind === 'folder') {
