@@ -6,23 +6,48 @@ import { atOnce, inLab, lost, MIB, next, SERVER, striped } from './site.js';
 
 const LOSSY = 'wan 50 200 0.1';
 
-atOnce(3);
+/** Two of these spend a minute asleep. */
+atOnce(5);
 
-for (const path of ['tcp', 'webrtc']) {
-  inLab(`striped ${path} links are cut for 20 s, and striped again`, LOSSY, async (site) => {
-    await site.serve();
-    const args = [...SERVER, '--path', path];
-    const sender = site.stream(args);
-    const receiver = await site.underway(sender, args);
-    await striped(sender);
-    await site.lab.cut('b');
-    await Promise.all([sleep(20_000), lost(sender)]);
-    await Promise.all([next(sender, 'path'), site.lab.heal('b')]);
-    await striped(sender);
-    sender.finish();
-    expect(await site.delivered(sender, receiver)).toBe(path);
-  });
+/** For each direct path, a test that starts once a stream flows over four links or more. */
+function whileStriped(name, body) {
+  for (const path of ['tcp', 'webrtc']) {
+    inLab(`striped ${path} links ${name}`, LOSSY, async (site) => {
+      const server = await site.serve();
+      const args = [...SERVER, '--path', path];
+      const sender = site.stream(args);
+      const receiver = await site.underway(sender, args);
+      await striped(sender);
+      await body({ lab: site.lab, server, sender, receiver });
+      sender.finish();
+      expect(await site.delivered(sender, receiver)).toBe(path);
+    });
+  }
 }
+
+whileStriped('are replaced after the receiver is suspended for 60 s', async ({ sender, receiver }) => {
+  receiver.child.kill('SIGSTOP');
+  await Promise.all([sleep(60_000), lost(sender)]);
+  receiver.child.kill('SIGCONT');
+});
+
+whileStriped('are cut for 20 s, and striped again', async ({ lab, sender }) => {
+  await lab.cut('b');
+  await Promise.all([sleep(20_000), lost(sender)]);
+  await Promise.all([next(sender, 'path'), lab.heal('b')]);
+  await striped(sender);
+});
+
+whileStriped('are replaced after a change of address', async ({ lab, sender, receiver }) => {
+  await lab.move('a');
+  await Promise.any([lost(sender), lost(receiver)]);
+});
+
+whileStriped('go on when the server is killed', async ({ server, receiver }) => {
+  server.child.kill('SIGKILL');
+  await server.exit;
+  await next(receiver, 'progress');
+});
 
 for (const [links, shape, size, path, killed] of [
   ['one tcp link', 'lan', 16 * MIB, 'tcp', 'sender'],
