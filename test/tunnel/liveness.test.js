@@ -81,6 +81,15 @@ test.each([
   await clock.finish(b.close(farewellFor(new NtError(cause, 'No space left.'))));
   expect(await flooding).toMatchObject({ code, message });
   expect(ends.map((end) => end.open)).toEqual([false, false]);
+  expect(a.peerIsDone).toBe(false);
+});
+
+test('a farewell after success is told apart', async () => {
+  const { clock, a, b, connect } = world();
+  connect();
+  await clock.run(1000);
+  await clock.finish(b.close(farewellFor(undefined)));
+  expect(a.peerIsDone).toBe(true);
 });
 
 test('closing takes under half a second when the peer is gone', async () => {
