@@ -7,7 +7,7 @@ import { scratch } from '../support/scratch.js';
 
 const SHELLS = {
   bash: ['bash --norc -i', 'eval "$(nt completion bash)"'],
-  zsh: ['zsh -f -i', 'autoload -U compinit; compinit -u -D; eval "$(nt completion zsh)"'],
+  zsh: ['zsh -f -i', 'bindkey -e; autoload -U compinit; compinit -u -D; eval "$(nt completion zsh)"'],
   fish: ['fish --no-config -i', 'nt completion fish | source'],
 };
 
