@@ -50,10 +50,9 @@ export function datachannelEngine(bindAddress: () => string | undefined): Engine
         if (channel.bufferedAmount() > MOST_QUEUED_BYTES) listener.closed('the other side does not read');
         else channel.sendMessageBinary(message);
       },
-      close() {
-        channel.close();
-        connection.close();
-      },
+      // This closes the channel too. The channel's own `close`, if it races with the peer's, can lose the
+      // `closed` event, and until that event the engine keeps the process alive.
+      close: () => connection.close(),
     };
   };
 }
