@@ -1,6 +1,7 @@
 import { abortError, NtError } from '../base/errors.js';
 import { onAbort } from '../base/waiting.js';
 import type { Network, Socket, SocketListener } from '../rooms/index.js';
+import { MOST_QUEUED_BYTES } from '../tunnel/credit.js';
 
 /** A browser keeps the reason from scripts, so every likely one is named. */
 function unreachable(url: URL, cause?: unknown): NtError {
@@ -29,7 +30,9 @@ function wrap(socket: WebSocket): Socket {
   socket.onclose = ({ code, reason }) => tell((to) => to.closed(code, reason));
   return {
     send(data) {
-      if (socket.readyState === WebSocket.OPEN) socket.send(data as string | Uint8Array<ArrayBuffer>);
+      if (socket.readyState !== WebSocket.OPEN) return;
+      if (socket.bufferedAmount > MOST_QUEUED_BYTES) socket.close();
+      else socket.send(data as string | Uint8Array<ArrayBuffer>);
     },
     listen(to) {
       listener = to;
