@@ -49,3 +49,12 @@ export function iceServersOf(urls: readonly string[]): IceServer[] {
     return { urls: [`${scheme}:${host}:${port}?transport=${transport}`], username, credential };
   });
 }
+
+/** The same servers, with those for TURN over UDP asked only for STUN, which they answer too. */
+export function withoutUdpTurn(servers: readonly IceServer[]): IceServer[] {
+  const demote = (text: string): string => {
+    const url = parseIceUrl(text);
+    return url?.scheme === 'turn' && url.transport === 'udp' ? `stun:${url.host}:${url.port}` : text;
+  };
+  return servers.map((server) => ({ ...server, urls: server.urls.map(demote) }));
+}

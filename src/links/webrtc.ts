@@ -2,6 +2,7 @@ import { messageOf } from '../base/errors.js';
 import { onAbort } from '../base/waiting.js';
 import type { IceServer } from '../rooms/room.js';
 import type { Engine } from './engine.js';
+import { withoutUdpTurn } from './ice-urls.js';
 import type { Line } from './line.js';
 import { MOST_LINKS, type Signal } from './signals.js';
 import { WebRtcAttempt } from './webrtc-attempt.js';
@@ -9,8 +10,11 @@ import { WebRtcAttempt } from './webrtc-attempt.js';
 /** The links in use, and as many again that are replacing them. */
 const MOST_ATTEMPTS = 2 * MOST_LINKS;
 
-/** Loads the engine that suits these servers. */
-export type EngineLoader = (iceServers: IceServer[]) => Promise<Engine>;
+/** Loads the engine that suits these servers, for a connection that makes the offer or one that answers. */
+export type EngineLoader = (iceServers: IceServer[], offering: boolean) => Promise<Engine>;
+
+/** One TURN relay is nearly always enough, so every other try leaves that to the side that answers. */
+type Part = 'offer without TURN' | 'offer' | 'answer';
 
 /** Makes WebRTC links. The sender offers, and the receiver answers. */
 export class WebRtcLinks {
@@ -19,6 +23,7 @@ export class WebRtcLinks {
   readonly #iceServers: IceServer[] | undefined;
   readonly #attempts = new Map<number, WebRtcAttempt>();
   #offered = 0;
+  #tries = 0;
   /** Steps run one at a time, so that a candidate never overtakes its description. */
   #steps: Promise<void> = Promise.resolve();
 
@@ -32,7 +37,10 @@ export class WebRtcLinks {
 
   offer(): void {
     const number = this.#offered++;
-    this.#step(number, async () => (await this.#begin(number))?.offer());
+    // A parallel link is made in the way that worked.
+    if (this.#line.tunnel.path !== 'webrtc') this.#tries++;
+    const part = this.#tries % 2 === 1 ? 'offer without TURN' : 'offer';
+    this.#step(number, async () => (await this.#begin(number, part))?.offer());
   }
 
   hear(signal: Signal & { type: 'offer' | 'answer' | 'candidate' }): void {
@@ -40,7 +48,7 @@ export class WebRtcLinks {
       const attempt = this.#attempts.get(signal.link);
       switch (signal.type) {
         case 'offer':
-          return attempt ? undefined : (await this.#begin(signal.link))?.answer(signal.sdp);
+          return attempt ? undefined : (await this.#begin(signal.link, 'answer'))?.answer(signal.sdp);
         case 'answer':
           return attempt?.accept(signal.sdp);
         case 'candidate':
@@ -60,10 +68,11 @@ export class WebRtcLinks {
     });
   }
 
-  async #begin(number: number): Promise<WebRtcAttempt | undefined> {
+  async #begin(number: number, part: Part): Promise<WebRtcAttempt | undefined> {
     const { room, tunnel } = this.#line;
-    const iceServers = this.#iceServers ?? (await room.services(tunnel.signal)).iceServers;
-    const engine = await this.#load(iceServers);
+    const known = this.#iceServers ?? (await room.services(tunnel.signal)).iceServers;
+    const iceServers = part === 'offer without TURN' ? withoutUdpTurn(known) : known;
+    const engine = await this.#load(iceServers, part !== 'answer');
     if (tunnel.signal.aborted || this.#attempts.size >= MOST_ATTEMPTS) return undefined;
     const attempt = new WebRtcAttempt(this.#line, number, engine, iceServers, () =>
       this.#attempts.delete(number),

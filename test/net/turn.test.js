@@ -23,7 +23,18 @@ for (const [kinds, transport, engine] of [
   });
 }
 
-inLab("NT_ICE names a TURN server of the user's own", 'nat symmetric symmetric', async (site) => {
-  await Promise.all([site.coturn(...REALM, '--lt-cred-mech', '--user', 'me:p@ss'), site.serve('--no-relay')]);
-  expect(await site.transfer(SERVER, { NT_ICE: 'turn:me:p%40ss@server.test' })).toBe('webrtc');
-});
+for (const [owner, engine] of [
+  ['sender', 'wrtc'],
+  ['receiver', 'datachannel'],
+]) {
+  inLab(`NT_ICE names a TURN server that only the ${owner} has`, 'nat symmetric symmetric', async (site) => {
+    await Promise.all([
+      site.coturn(...REALM, '--lt-cred-mech', '--user', 'me:p@ss'),
+      site.serve('--no-relay'),
+    ]);
+    const env = { [owner]: { NT_ICE: 'turn:me:p%40ss@server.test' } };
+    const sender = site.send(SERVER, env.sender);
+    expect(await site.delivered(sender, site.recv(await sender.code(), SERVER, env.receiver))).toBe('webrtc');
+    expect((await sender.exit).stderr.match(/(?<=WebRTC engine: )\w+/g).at(-1)).toBe(engine);
+  });
+}

@@ -16,6 +16,16 @@ test('TURN over TCP gets its engine even if the first attempt knew of no servers
   expect(logs).toEqual(['WebRTC engine: datachannel', 'WebRTC engine: wrtc']);
 });
 
+test.each([
+  ['turn:127.0.0.1:1', true, 'wrtc'],
+  ['turn:127.0.0.1:1', false, 'datachannel'],
+  ['stun:127.0.0.1:1', true, 'datachannel'],
+])('with %s and offering: %s, the engine is %s', async (url, offering, engine) => {
+  const logs = [];
+  await engineLoader({ interface: LOOPBACK }, (message) => logs.push(message))([{ urls: [url] }], offering);
+  expect(logs).toEqual([`WebRTC engine: ${engine}`]);
+});
+
 test('an onLog that throws while the engine loads ends the transfer, as it does anywhere', async () => {
   const folder = scratch();
   const common = { server: (await ourServer()).url, interface: LOOPBACK, path: 'webrtc' };

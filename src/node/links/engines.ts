@@ -4,6 +4,7 @@ import type { Engine } from '../../links/engine.js';
 import { parseIceUrl } from '../../links/ice-urls.js';
 import { standardEngine } from '../../links/standard-engine.js';
 import type { EngineLoader } from '../../links/webrtc.js';
+import type { IceServer } from '../../rooms/room.js';
 import { canReach, directAddresses, localAddresses } from '../interfaces.js';
 import type { EngineName, NetworkOptions } from '../options.js';
 
@@ -54,12 +55,23 @@ export function engineLoader(options: NetworkOptions, log: (message: string) => 
   };
   // The choice is made each time, since the room's servers may become known only after the first attempt.
   const loading: Partial<Record<EngineName, Promise<Engine>>> = {};
-  return (iceServers) => {
+  return (iceServers, offering) => {
     if (options.engine) return (loading[options.engine] ??= load(options.engine));
-    const overTcp = iceServers.some(({ urls }) => urls.some((url) => parseIceUrl(url)?.transport === 'tcp'));
-    const best = overTcp ? 'wrtc' : 'datachannel';
-    return (loading[best] ??= load(best, overTcp ? 'datachannel' : 'wrtc'));
+    const [best, other] = needsWrtc(iceServers, offering)
+      ? (['wrtc', 'datachannel'] as const)
+      : (['datachannel', 'wrtc'] as const);
+    return (loading[best] ??= load(best, other));
   };
+}
+
+/**
+ * node-datachannel has no TURN over TCP. And where it both makes the offer and holds a TURN relay, its DTLS
+ * handshake can deadlock the process: libdatachannel's pull request 1630, which 0.24.5 lacks.
+ */
+function needsWrtc(iceServers: IceServer[], offering: boolean): boolean {
+  return iceServers
+    .flatMap(({ urls }) => urls.flatMap((url) => parseIceUrl(url) ?? []))
+    .some(({ scheme, transport }) => transport === 'tcp' || (offering && scheme !== 'stun'));
 }
 
 /**
