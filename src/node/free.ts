@@ -3,8 +3,8 @@ const LEAST_BYTES = 16 * 1024;
 /** What may stand before or after the bytes in their buffer, such as a message's type. */
 const SLACK_BYTES = 16;
 
-/** Half of what the allocator is taught to keep. */
-const LESSON_BYTES = 4 * 1024 * 1024;
+/** Half of what the allocator is taught to keep, which must cover a full tunnel. Its pages are never touched. */
+const LESSON_BYTES = 16 * 1024 * 1024;
 
 const { port1: nowhere } = new MessageChannel();
 nowhere.close();

@@ -1,7 +1,7 @@
 // File system calls that are cheap in bulk and still leave the event loop alive.
 //
-// A direct call costs a tenth of a trip through the thread pool, which decides the speed for small files.
-// So calls are direct, in short slices of time, unless they move many bytes or the disk has been slow.
+// A direct call costs a tenth of a trip through the thread pool, which decides the speed for small files and
+// counts for large ones. So calls are direct, in short slices of time, unless the disk has been slow.
 import { isUtf8 } from 'node:buffer';
 import fs from 'node:fs';
 import { sep } from 'node:path';
@@ -18,17 +18,19 @@ const SLOW_CALL_MS = 250;
 /** After this many quick calls in one slice, a slow one speaks of a busy machine and not of a slow disk. */
 const QUICK_CALLS = 8;
 const POOLED_FOR_MS = 2000;
-/** From this size, the pool's copying overlaps with encryption and repays the trip. */
-const BULK_BYTES = 128 * 1024;
+/** Calls of this size repay the trip to the pool as soon as they wait for the disk rather than its cache. */
+const BULK = { bytes: 128 * 1024, slowMs: 25 };
 
 // There is one event loop, however many transfers share it.
 let sliceEnd = 0;
 let callsInSlice = 0;
 let pooledUntil = 0;
+let bulkPooledUntil = 0;
 
 async function call<T>(direct: () => T, pooled: () => Promise<T>, bytes = 0): Promise<T> {
   let start = performance.now();
-  if (bytes >= BULK_BYTES || start < pooledUntil) return pooled();
+  const bulk = bytes >= BULK.bytes;
+  if (start < pooledUntil || (bulk && start < bulkPooledUntil)) return pooled();
   if (start > sliceEnd) {
     await setImmediate();
     start = performance.now();
@@ -36,8 +38,9 @@ async function call<T>(direct: () => T, pooled: () => Promise<T>, bytes = 0): Pr
     callsInSlice = 0;
   }
   const result = direct();
-  if (callsInSlice++ < QUICK_CALLS && performance.now() - start > SLOW_CALL_MS)
-    pooledUntil = performance.now() + POOLED_FOR_MS;
+  const end = performance.now();
+  if (callsInSlice++ < QUICK_CALLS && end - start > SLOW_CALL_MS) pooledUntil = end + POOLED_FOR_MS;
+  if (bulk && end - start > BULK.slowMs) bulkPooledUntil = end + POOLED_FOR_MS;
   return result;
 }
 
@@ -115,11 +118,8 @@ export const disk = {
 
   /** The names in a folder, whose own size says whether listing it is a long job. */
   async list(path: LocalPath, { size }: fs.Stats): Promise<LocalPath[]> {
-    const names = await call(
-      () => fs.readdirSync(path),
-      () => promises.readdir(path),
-      size,
-    );
+    const pooled = (): Promise<string[]> => promises.readdir(path);
+    const names = await (size >= BULK.bytes ? pooled() : call(() => fs.readdirSync(path), pooled));
     if (!names.some((name) => name.includes('\ufffd'))) return names;
     return (await promises.readdir(path, 'buffer')).map((raw) => (isUtf8(raw) ? raw.toString() : raw));
   },
