@@ -8,7 +8,7 @@ import { fileURLToPath } from 'node:url';
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 /** Packages that every transfer loads. Bundled, they cost a fraction of their import time. */
-const ON_THE_HOT_PATH = /^(@noble\/(curves|hashes)|@scure\/.*|commander|multicast-dns|valibot|ws)$/;
+const ON_THE_HOT_PATH = /^(@noble\/(curves|hashes)|@scure\/.*|commander|env-paths|multicast-dns|valibot|ws)$/;
 
 const parts = {
   async cli() {
@@ -16,16 +16,19 @@ const parts = {
     const packages = Object.keys({ ...dependencies, ...optionalDependencies });
     await build({
       entryPoints: ['src/cli/main.ts'],
-      outdir: 'dist/cli',
+      outfile: 'dist/cli/main.cjs',
       bundle: true,
-      splitting: true,
-      format: 'esm',
+      // One CommonJS file starts a sixth sooner than ES modules do. Each part still runs only when imported.
+      format: 'cjs',
+      supported: { 'dynamic-import': false },
       platform: 'node',
       target: 'node20',
       external: packages.filter((name) => !ON_THE_HOT_PATH.test(name)),
-      // The bundled CommonJS packages require Node's own modules.
-      banner: {
-        js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+      define: {
+        'import.meta.url': '__filename',
+        // These keep `ws` from searching the disk for native add-ons.
+        'process.env.WS_NO_BUFFER_UTIL': 'true',
+        'process.env.WS_NO_UTF_8_VALIDATE': 'true',
       },
     });
   },

@@ -13,7 +13,9 @@ const LONGEST_RACE_SECONDS = 180;
 export async function openTrack(network, folder, finished) {
   // wormhole-william's transit relay has a fixed name, which here leads to the lab's own.
   const lab = await openLab(network, finished, { aliases: ['transit.magic-wormhole.io'] });
-  const on = (host, command, cwd) => start([...lab.prefix(host), ...command], { ...lab.on(host), cwd });
+  // Where this is set, Node reads every root certificate as it starts. The lab has no TLS.
+  const env = { NODE_EXTRA_CA_CERTS: undefined };
+  const on = (host, command, cwd) => start([...lab.prefix(host), ...command], { ...lab.on(host, env), cwd });
   on('s', [process.execPath, NT, 'serve', '--host', '0.0.0.0', '--port', String(PORTS.nt)], folder);
   on('s', ['twist3', 'wormhole-mailbox', '--port', `tcp:${PORTS.mailbox}`], folder);
   on('s', ['twist3', 'transitrelay', '--port', `tcp:${PORTS.transit}`], folder);
