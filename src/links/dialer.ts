@@ -10,7 +10,7 @@ import type { Line } from './line.js';
 import { noCommonPath, noLink } from './no-link.js';
 import { openRelayLink } from './relay.js';
 import type { Signal, Signals } from './signals.js';
-import { stripe } from './striping.js';
+import { linksToKeep, stripe } from './striping.js';
 import { TcpLinks, type TcpOpener, type TcpPort } from './tcp.js';
 import { type EngineLoader, WebRtcLinks } from './webrtc.js';
 
@@ -183,9 +183,11 @@ export class Dialer {
 
   /** Closes the links that lost the race. */
   async #trim(): Promise<never> {
+    const surplus = (): ReturnType<Tunnel['surplus']> =>
+      this.#tunnel.surplus(Math.max(this.#wantedLinks, linksToKeep(this.#tunnel)));
     for (;;) {
-      await this.#until(() => this.#tunnel.surplus(this.#wantedLinks).length > 0);
-      for (const lane of this.#tunnel.surplus(this.#wantedLinks)) lane.close('not needed');
+      await this.#until(() => surplus().length > 0);
+      for (const lane of surplus()) lane.close('not needed');
     }
   }
 

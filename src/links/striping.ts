@@ -8,11 +8,21 @@ const LONG_PATH_MS = 8;
 const SAMPLE = { leastMs: 300, roundTrips: 6 };
 /** The share of a sample for which the sender must have waited for the network. */
 const CONGESTED_SHARE = 0.5;
+/**
+ * Links that each carry this much in a round trip suffer little random loss, and have most likely filled the path.
+ * More would only jostle them, so that is tried late, when it can cost a transfer little.
+ */
+const HEALTHY = { bytesPerRoundTrip: 200 * 1024, samples: 30 };
 const WORTHWHILE_GAIN = 1.15;
 /** After links that did not help, more are tried only once the rate has fallen to this share. */
 const SLUMP = 0.6;
 /** How many samples new links get to come up. */
 const SETUP_SAMPLES = 4;
+
+/** How many of the links that the race brings up are worth keeping. On a long path, two get up to speed sooner. */
+export function linksToKeep(tunnel: Tunnel): number {
+  return tunnel.roundTripMs < LONG_PATH_MS ? 1 : 2;
+}
 
 /**
  * Adds parallel links while they raise throughput. They do on a long path with random loss, where each
@@ -32,21 +42,33 @@ export async function stripe(tunnel: Tunnel, clock: Clock, widenTo: (count: numb
     if (!path || path === 'relay' || path !== tunnel.path || tunnel.roundTripMs < LONG_PATH_MS)
       return undefined;
     if (tunnel.congestedMs - congestedMs < CONGESTED_SHARE * elapsed) return undefined;
-    return (tunnel.deliveredBytes - deliveredBytes) / elapsed || undefined;
+    return (tunnel.deliveredBytes - deliveredBytes) / elapsed;
+  };
+
+  /** The better of two samples, since one may fall into slow start or the repair of a loss. */
+  const measure = async (): Promise<number | undefined> => {
+    const first = await sample();
+    const second = first === undefined ? undefined : await sample();
+    return first === undefined || second === undefined ? undefined : Math.max(first, second);
   };
 
   /** The last widening that did not help. */
   let futile = { links: Infinity, rate: Infinity };
+  let healthySamples = 0;
   for (;;) {
-    const before = await sample();
+    const before = await measure();
     const links = tunnel.links.length;
     if (before === undefined || links >= MOST_LINKS) continue;
     if (links >= futile.links && before > SLUMP * futile.rate) continue;
+    // SCTP is slow to recover even from one loss, so a lone WebRTC link always gains from company.
+    const lone = tunnel.path === 'webrtc' && links === 1;
+    const healthy = !lone && (before * tunnel.roundTripMs) / links > HEALTHY.bytesPerRoundTrip;
+    if (healthy && (healthySamples += 2) < HEALTHY.samples) continue;
 
     const wanted = Math.min(MOST_LINKS, 4 * links);
     widenTo(wanted);
     for (let i = 0; i < SETUP_SAMPLES && tunnel.links.length < wanted; i++) await sample();
-    const after = (await sample()) ?? 0;
+    const after = (await measure()) ?? 0;
     if (after < WORTHWHILE_GAIN * before) futile = { links: tunnel.links.length, rate: before };
   }
 }

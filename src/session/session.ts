@@ -91,10 +91,11 @@ export class Session {
     void new Dialer({ role, means: this.#means, tunnel, room, signals, clock, reporter, timeoutMs }).run();
 
     let failure: NtError | undefined;
+    let receiptArrived = false;
     try {
       await this.#confirm(tunnel, keys.sas, code.pq);
       const result = await transfer(tunnel);
-      if (role === 'receiver') await Promise.allSettled([tunnel.drain(LINGER_MS)]);
+      if (role === 'receiver') receiptArrived = await tunnel.drain(LINGER_MS).catch(() => tunnel.peerIsDone);
       const path = tunnel.lastPath;
       if (!path) throw new NtError('internal', 'A transfer ended without ever having a link.');
       return { ...result, path };
@@ -102,9 +103,9 @@ export class Session {
       throw (failure = toNtError(thrown));
     } finally {
       forget();
-      // By both ways at once, since either may be down.
+      // By both ways at once, since either may be down. A sender that has the receipt waits for neither.
       const farewell = farewellFor(failure);
-      signals.send({ type: 'farewell', ...farewell });
+      if (!receiptArrived) signals.send({ type: 'farewell', ...farewell });
       await Promise.all([tunnel.close(farewell), signals.flushed()]);
     }
   }

@@ -44,7 +44,7 @@ type State =
 
 /** A link within a tunnel: proves it, watches its pulse, and knows which records are on it. */
 export class Lane {
-  window = new Window(0);
+  window: Window;
   readonly link: Link;
   readonly #host: LaneHost;
   #state: State;
@@ -62,6 +62,7 @@ export class Lane {
   /** An `accepted` link may lead to a stranger, and is told nothing before it has shown a hello. */
   constructor(link: Link, host: LaneHost, accepted: boolean) {
     this.link = link;
+    this.window = new Window(link.path, 0);
     this.#host = host;
     this.#greetedAt = this.#beatAt = this.#heardAt = this.#stirredAt = host.clock.now();
     const proof = new Proof(host.secrets);
@@ -179,7 +180,7 @@ export class Lane {
     const now = this.#host.clock.now();
     if (large || !this.isUp) this.#heardAt = now;
     if (!this.isUp) {
-      this.window = new Window(now - this.#greetedAt);
+      this.window = new Window(this.path, now - this.#greetedAt);
       this.#state = { is: 'up', keys };
       this.#host.up(this);
     }

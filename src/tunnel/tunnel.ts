@@ -32,7 +32,6 @@ export interface TunnelOptions {
 
 /** One ordered, sealed, flow-controlled pipe over whatever links exist at the moment. */
 export class Tunnel implements Pipe {
-  congestedMs = 0;
   peerIsDone = false;
   /** Notified when a link comes up or goes down. */
   readonly linksChanged = new Condition();
@@ -47,6 +46,7 @@ export class Tunnel implements Pipe {
   #sending: Promise<unknown> = Promise.resolve();
   #nextNumber = 0;
   #heardAt: number | undefined;
+  #congested: { ms: number; since?: number } = { ms: 0 };
   #stopTicking: () => void;
 
   constructor(options: TunnelOptions) {
@@ -77,6 +77,11 @@ export class Tunnel implements Pipe {
 
   get roundTripMs(): number {
     return Math.min(...this.#lanes.active.map(({ window }) => window.roundTripMs));
+  }
+
+  get congestedMs(): number {
+    const { ms, since } = this.#congested;
+    return since === undefined ? ms : ms + this.#options.clock.now() - since;
   }
 
   get deliveredBytes(): number {
@@ -167,10 +172,9 @@ export class Tunnel implements Pipe {
 
   async #wait(holds: () => boolean, forNetwork: boolean): Promise<void> {
     if (holds()) return;
-    const { clock } = this.#options;
-    const start = clock.now();
+    if (forNetwork) this.#congested.since = this.#options.clock.now();
     await this.#moved.until(holds, this.signal);
-    if (forNetwork) this.congestedMs += clock.now() - start;
+    this.#congested = { ms: this.congestedMs };
   }
 
   #deal(): void {

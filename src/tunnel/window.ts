@@ -1,7 +1,8 @@
+import type { Path } from '../base/events.js';
 import { BUFFER_BYTES } from './credit.js';
 
 const KIB = 1024;
-const FIRST_WINDOW_BYTES = 256 * KIB;
+const FIRST_WINDOW_BYTES = 512 * KIB;
 const LEAST_WINDOW_BYTES = 64 * KIB;
 
 /** More in flight than this gains nothing on a short path, and costs memory and cache. */
@@ -11,17 +12,28 @@ const MOST_BYTES_PER_MS = 256 * KIB;
 /** How long records may queue in a link, beyond a spare round trip. Whatever follows them waits as long. */
 const QUEUE_MS = 150;
 
+/** By what share a window grows in a round trip, while answers come on time and once they come late. */
+const GROWTH: Record<Path, { onTime: number; late: number }> = {
+  tcp: { onTime: 1, late: 1 },
+  relay: { onTime: 1, late: 1 },
+  // Doubling floods the path's buffer, and after losing that many packets at once SCTP crawls for a minute.
+  webrtc: { onTime: 1 / 2, late: 1 / 32 },
+};
+const LATE_ROUND_TRIPS = 1.35;
+
 /**
  * How much one link may have in flight. The link's own protocol controls congestion; this only keeps its
  * queue short, so that records wait in the tunnel, where any link can take them.
  */
 export class Window {
+  readonly #path: Path;
   #size = FIRST_WINDOW_BYTES;
   #inFlight = 0;
   #roundTripMs: number;
   #latencyMs: number;
 
-  constructor(roundTripMs: number) {
+  constructor(path: Path, roundTripMs: number) {
+    this.#path = path;
     this.#roundTripMs = this.#latencyMs = roundTripMs;
   }
 
@@ -57,7 +69,10 @@ export class Window {
     );
     if (afterMs > 2 * this.#roundTripMs + QUEUE_MS)
       this.#size = Math.max(LEAST_WINDOW_BYTES, this.#size - bytes / 2);
-    else if (this.load >= 0.5) this.#size = Math.min(most, this.#size + bytes);
+    else if (this.load >= 0.5) {
+      const growth = GROWTH[this.#path][afterMs > LATE_ROUND_TRIPS * this.#roundTripMs ? 'late' : 'onTime'];
+      this.#size = Math.min(most, this.#size + bytes * growth);
+    }
     this.#inFlight -= bytes;
   }
 }

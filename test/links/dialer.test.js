@@ -77,13 +77,25 @@ async function flood({ clock, a, b }, ms) {
   await clock.run(ms);
 }
 
-test('of two TCP links one is kept, no relay is opened, and no address is readable in the room', async () => {
-  const { clock, a, b, events, relays, said } = dialing({ reachable: [true, true], relay: true });
-  await clock.run(20_000);
-  expect([events, a.links.length, b.links.length, relays.size]).toEqual([[['tcp'], ['tcp']], 1, 1, 0]);
-  expect(said).toHaveLength(2);
-  expect(Buffer.concat(said).includes('192.0.2.7')).toBe(false);
-});
+test.each([
+  [1, 1],
+  [25, 2],
+])(
+  'at %i ms, %i of two TCP links stay, no relay opens, and the room sees no address',
+  async (delay, kept) => {
+    const net = { reachable: [true, true], relay: true, link: { delay } };
+    const { clock, a, b, events, relays, said } = dialing(net);
+    await clock.run(20_000);
+    expect([events, a.links.length, b.links.length, relays.size]).toEqual([
+      [['tcp'], ['tcp']],
+      kept,
+      kept,
+      0,
+    ]);
+    expect(said).toHaveLength(2);
+    expect(Buffer.concat(said).includes('192.0.2.7')).toBe(false);
+  },
+);
 
 test('the relay opens after about 3 s, and gives way when a direct link becomes possible', async () => {
   const net = { relay: true };
@@ -189,4 +201,12 @@ test.each([
   const pair = dialing({ reachable, link });
   await flood(pair, 8000);
   expect(pair.a.links).toHaveLength(count);
+});
+
+test('a link that carries much in a round trip gets company only late', async () => {
+  const pair = dialing({ reachable: [false, true], link: { delay: 50, rate: 3000 } });
+  await flood(pair, 8000);
+  expect(pair.a.links).toHaveLength(1);
+  await pair.clock.run(14_000);
+  expect(pair.a.links.length).toBeGreaterThanOrEqual(4);
 });
