@@ -46,5 +46,4 @@ if (isSender) {
 }
 
 await once(socket, 'close');
-channel.close();
-connection.close();
+process.exit();
