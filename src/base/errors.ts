@@ -1,25 +1,22 @@
 /** Why a transfer failed. These strings are stable: programs may switch on them. */
-export const ERROR_CODES = [
-  'usage', // an option or argument makes no sense
-  'bad-code', // the code is malformed or mistyped; nothing was spent
-  'peer-lost', // the other side went silent for longer than the timeout
-  'signaling', // the server is unreachable, refuses us, or is not a signaling server
-  'unknown-code', // the slot is unknown, used or expired
-  'no-link', // the peers met, but no path carries data between them
-  'quota', // the relay's operator allows no more
-  'disk', // reading the source or writing the destination failed
-  'wrong-code', // the secrets or modes differ, or the handshake was tampered with
-  'sas-refused', // a user said that the digits differ
-  'declined', // the receiver said no to the offer
-  'cancelled', // the other side was interrupted
-  'aborted', // this side's AbortSignal fired
-  'version', // the peers share no protocol version
-  'limit', // the transfer is past a stated limit
-  'protocol', // the peer sent something that no honest peer would
-  'internal', // a fault in nt, or in a callback
-] as const;
-
-export type ErrorCode = (typeof ERROR_CODES)[number];
+export type ErrorCode =
+  | 'usage' // an option or argument makes no sense
+  | 'bad-code' // the code is malformed or mistyped; nothing was spent
+  | 'peer-lost' // the other side went silent for longer than the timeout
+  | 'signaling' // the server is unreachable, refuses us, or is not a signaling server
+  | 'unknown-code' // the slot is unknown, used or expired
+  | 'no-link' // the peers met, but no path carries data between them
+  | 'quota' // the relay's operator allows no more
+  | 'disk' // reading the source or writing the destination failed
+  | 'wrong-code' // the secrets or modes differ, or the handshake was tampered with
+  | 'sas-refused' // a user said that the digits differ
+  | 'declined' // the receiver said no to the offer
+  | 'cancelled' // the other side was interrupted
+  | 'aborted' // this side's AbortSignal fired
+  | 'version' // the peers share no protocol version
+  | 'limit' // the transfer is past a stated limit
+  | 'protocol' // the peer sent something that no honest peer would
+  | 'internal'; // a fault in nt, or in a callback
 
 /** The one error that the library throws. `message` may quote a peer: escape it before showing it. */
 export class NtError extends Error {

@@ -25,7 +25,7 @@ const MASKS: Record<Role, Point> = {
   ),
 };
 
-export const SHARE_BYTES = 65;
+const SHARE_BYTES = 65;
 /** 128 bits more than the group's order, so that reducing leaves no bias to speak of. */
 export const SCALAR_SEED_BYTES = 48;
 const HALF_HASH_BYTES = 16;

@@ -9,7 +9,7 @@ import { onTestFinished } from 'vitest';
 export const NT = fileURLToPath(new URL('../../bin/nt.js', import.meta.url));
 export const LOOPBACK = Object.entries(networkInterfaces()).find(([, infos]) => infos[0].internal)[0];
 
-export function cleanEnv(extra = {}) {
+function cleanEnv(extra = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !/^NT_|_proxy$|^NO_COLOR$/i.test(name));
   return {
     ...Object.fromEntries(inherited),

@@ -4,7 +4,7 @@ import { setImmediate as settle } from 'node:timers/promises';
 import { nodeCipher } from '../../src/node/cipher.js';
 import { Tunnel } from '../../src/tunnel/tunnel.js';
 
-export class VirtualClock {
+class VirtualClock {
   #now = 0;
   #timers = [];
 

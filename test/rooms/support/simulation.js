@@ -3,7 +3,7 @@ import { setImmediate as turn } from 'node:timers/promises';
 import { openVenue } from '../../../src/rooms/index.js';
 import { never, recorder } from './peers.js';
 
-export function virtualClock() {
+function virtualClock() {
   let now = 0;
   const timers = new Set();
   return {
