@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
-/** Packages that every transfer loads. Bundled, they cost a fraction of their import time. */
+/** Packages that most transfers load. Bundled, they cost a fraction of their import time. */
 const ON_THE_HOT_PATH = /^(@noble\/(curves|hashes)|@scure\/.*|commander|env-paths|multicast-dns|valibot|ws)$/;
 
 const parts = {

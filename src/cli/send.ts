@@ -1,4 +1,6 @@
 import { NtError } from '../base/errors.js';
+import { chooseCode } from '../code/index.js';
+import { KEM_NAMES } from '../handshake/index.js';
 import { send, type SendOptions, type TransferEvent } from '../index.js';
 import { consent } from './consent.js';
 import type { SendFlags } from './flags.js';
@@ -11,7 +13,7 @@ import { codeFromEnv, loadSettings } from './settings.js';
 export function runSend(paths: string[], flags: SendFlags): Promise<void> {
   return withDisplay(flags, { role: 'sender' }, async (display, signal) => {
     const input = chooseInput(paths, flags);
-    const options = await sendOptions(flags);
+    const options = sendOptions(flags);
     const settings = await loadSettings(flags);
     const callbacks = await consent(flags, { pq: options.pq === true, offer: false }, display);
     const qr = flags.qr && (await import('./display/qr.js')).drawQr;
@@ -34,7 +36,7 @@ export function runSend(paths: string[], flags: SendFlags): Promise<void> {
   });
 }
 
-async function sendOptions(flags: SendFlags): Promise<SendOptions> {
+function sendOptions(flags: SendFlags): SendOptions {
   const { exclude, gitignore, compress } = flags;
   const code = flags.code ?? codeFromEnv();
   if (flags.words !== undefined && code !== undefined)
@@ -43,8 +45,7 @@ async function sendOptions(flags: SendFlags): Promise<SendOptions> {
     throw new NtError('usage', '--words must be a whole number.');
 
   const asked = flags.pq === true;
-  const pq =
-    code === undefined ? asked : (await import('../code/index.js')).chooseCode(code, { pq: asked }).pq;
+  const pq = code === undefined ? asked : chooseCode(code, { pq: asked }).pq;
   return {
     name: flags.name,
     exclude,
@@ -52,14 +53,13 @@ async function sendOptions(flags: SendFlags): Promise<SendOptions> {
     compress,
     code,
     pq,
-    kem: flags.kem === undefined ? undefined : await chooseKem(flags.kem, pq),
+    kem: flags.kem === undefined ? undefined : chooseKem(flags.kem, pq),
     words: flags.words === undefined ? undefined : Number(flags.words),
     limit: flags.limit === undefined ? undefined : parseRate(flags.limit),
   };
 }
 
-async function chooseKem(name: string, pq: boolean): Promise<SendOptions['kem']> {
-  const { KEM_NAMES } = await import('../handshake/index.js');
+function chooseKem(name: string, pq: boolean): SendOptions['kem'] {
   const kem = KEM_NAMES.find((known) => known === name.toLowerCase());
   if (!kem) throw new NtError('usage', `--kem must be one of ${KEM_NAMES.join(', ')}.`);
   if (!pq) throw new NtError('usage', '--kem has no effect without --pq.', { hint: 'Add --pq.' });

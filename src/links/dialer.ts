@@ -24,6 +24,8 @@ const RETRY_MS = { first: 8000, last: 120_000 };
 const FIRST_LINK_WITHIN_MS = 25_000;
 /** A gap shorter than this, as when one link takes over from another, is not worth a word. */
 const QUIET_GAP_MS = 700;
+/** A path may turn out shorter than its first round trip suggested. */
+const TRIM_EVERY_MS = 1000;
 
 /** The ways of making links that this side may use. */
 export interface Means {
@@ -186,7 +188,7 @@ export class Dialer {
     const surplus = (): ReturnType<Tunnel['surplus']> =>
       this.#tunnel.surplus(Math.max(this.#wantedLinks, linksToKeep(this.#tunnel)));
     for (;;) {
-      await this.#until(() => surplus().length > 0);
+      await this.#upTo(TRIM_EVERY_MS, () => surplus().length > 0);
       for (const lane of surplus()) lane.close('not needed');
     }
   }

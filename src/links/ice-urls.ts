@@ -36,6 +36,11 @@ export function parseIceUrl(url: string): IceUrl | undefined {
   }
 }
 
+/** Those URLs of the servers that can be read. */
+export function urlsOf(servers: readonly IceServer[]): IceUrl[] {
+  return servers.flatMap(({ urls }) => urls.flatMap((url) => parseIceUrl(url) ?? []));
+}
+
 /** The servers that a user named. */
 export function iceServersOf(urls: readonly string[]): IceServer[] {
   return urls.map((url) => {

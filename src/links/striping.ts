@@ -1,4 +1,5 @@
 import type { Clock } from '../base/clock.js';
+import type { Path } from '../base/events.js';
 import { sleep } from '../base/waiting.js';
 import type { Tunnel } from '../tunnel/tunnel.js';
 import { MOST_LINKS } from './signals.js';
@@ -52,23 +53,26 @@ export async function stripe(tunnel: Tunnel, clock: Clock, widenTo: (count: numb
     return first === undefined || second === undefined ? undefined : Math.max(first, second);
   };
 
-  /** The last widening that did not help. */
-  let futile = { links: Infinity, rate: Infinity };
-  let healthySamples = 0;
+  /** What is known of the path in use. `futile` is the last widening that did not help. */
+  let known: { path?: Path; futile?: { links: number; rate: number }; healthySamples: number } = {
+    healthySamples: 0,
+  };
   for (;;) {
     const before = await measure();
+    if (known.path !== tunnel.path) known = { path: tunnel.path, healthySamples: 0 };
+    const { futile } = known;
     const links = tunnel.links.length;
     if (before === undefined || links >= MOST_LINKS) continue;
-    if (links >= futile.links && before > SLUMP * futile.rate) continue;
+    if (futile && links >= futile.links && before > SLUMP * futile.rate) continue;
     // SCTP is slow to recover even from one loss, so a lone WebRTC link always gains from company.
     const lone = tunnel.path === 'webrtc' && links === 1;
     const healthy = !lone && (before * tunnel.roundTripMs) / links > HEALTHY.bytesPerRoundTrip;
-    if (healthy && (healthySamples += 2) < HEALTHY.samples) continue;
+    if (healthy && (known.healthySamples += 2) < HEALTHY.samples) continue;
 
     const wanted = Math.min(MOST_LINKS, 4 * links);
     widenTo(wanted);
     for (let i = 0; i < SETUP_SAMPLES && tunnel.links.length < wanted; i++) await sample();
     const after = (await measure()) ?? 0;
-    if (after < WORTHWHILE_GAIN * before) futile = { links: tunnel.links.length, rate: before };
+    if (after < WORTHWHILE_GAIN * before) known.futile = { links: tunnel.links.length, rate: before };
   }
 }

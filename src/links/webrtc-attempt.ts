@@ -11,6 +11,7 @@ const MOST_CANDIDATES = 64;
 
 /** One peer connection, from its first signal until it closes. Once open, it is a link of the tunnel. */
 export class WebRtcAttempt {
+  hasOpened = false;
   readonly #line: Line;
   readonly #number: number;
   readonly #connection: Connection;
@@ -91,6 +92,7 @@ export class WebRtcAttempt {
       close: () => this.#close(),
     });
     this.#state = { is: 'open', link };
+    this.hasOpened = true;
     this.#line.tunnel.attach(link);
     return link;
   }

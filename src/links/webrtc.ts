@@ -13,8 +13,8 @@ const MOST_ATTEMPTS = 2 * MOST_LINKS;
 /** Loads the engine that suits these servers, for a connection that makes the offer or one that answers. */
 export type EngineLoader = (iceServers: IceServer[], offering: boolean) => Promise<Engine>;
 
-/** One TURN relay is nearly always enough, so every other try leaves that to the side that answers. */
-type Part = 'offer without TURN' | 'offer' | 'answer';
+/** One TURN relay is nearly always enough, so that is first left to the side that answers. */
+type Part = 'offer without UDP TURN' | 'offer' | 'answer';
 
 /** Makes WebRTC links. The sender offers, and the receiver answers. */
 export class WebRtcLinks {
@@ -23,7 +23,8 @@ export class WebRtcLinks {
   readonly #iceServers: IceServer[] | undefined;
   readonly #attempts = new Map<number, WebRtcAttempt>();
   #offered = 0;
-  #tries = 0;
+  #failedTries = 0;
+  #lastTry: WebRtcAttempt | undefined;
   /** Steps run one at a time, so that a candidate never overtakes its description. */
   #steps: Promise<void> = Promise.resolve();
 
@@ -37,10 +38,17 @@ export class WebRtcLinks {
 
   offer(): void {
     const number = this.#offered++;
-    // A parallel link is made in the way that worked.
-    if (this.#line.tunnel.path !== 'webrtc') this.#tries++;
-    const part = this.#tries % 2 === 1 ? 'offer without TURN' : 'offer';
-    this.#step(number, async () => (await this.#begin(number, part))?.offer());
+    this.#step(number, async () => {
+      // The two ways take turns until one works, and parallel links are made in that way.
+      const parallel = this.#line.tunnel.path === 'webrtc';
+      if (!parallel && this.#lastTry?.hasOpened === false) this.#failedTries++;
+      const attempt = await this.#begin(
+        number,
+        this.#failedTries % 2 === 0 ? 'offer without UDP TURN' : 'offer',
+      );
+      if (!parallel) this.#lastTry = attempt;
+      await attempt?.offer();
+    });
   }
 
   hear(signal: Signal & { type: 'offer' | 'answer' | 'candidate' }): void {
@@ -71,7 +79,7 @@ export class WebRtcLinks {
   async #begin(number: number, part: Part): Promise<WebRtcAttempt | undefined> {
     const { room, tunnel } = this.#line;
     const known = this.#iceServers ?? (await room.services(tunnel.signal)).iceServers;
-    const iceServers = part === 'offer without TURN' ? withoutUdpTurn(known) : known;
+    const iceServers = part === 'offer without UDP TURN' ? withoutUdpTurn(known) : known;
     const engine = await this.#load(iceServers, part !== 'answer');
     if (tunnel.signal.aborted || this.#attempts.size >= MOST_ATTEMPTS) return undefined;
     const attempt = new WebRtcAttempt(this.#line, number, engine, iceServers, () =>

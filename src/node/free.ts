@@ -1,17 +1,17 @@
+import { BUFFER_BYTES } from '../tunnel/credit.js';
+
 /** Below this size the collector copes, and a buffer may be a slice of Node's shared pool. */
 const LEAST_BYTES = 16 * 1024;
 /** What may stand before or after the bytes in their buffer, such as a message's type. */
 const SLACK_BYTES = 16;
-
-/** Half of what the allocator is taught to keep, which must cover a full tunnel. Its pages are never touched. */
-const LESSON_BYTES = 16 * 1024 * 1024;
 
 const { port1: nowhere } = new MessageChannel();
 nowhere.close();
 
 // glibc keeps free memory up to twice the largest block that it has seen freed. Beyond that it returns it to the
 // kernel, and each record would fault its pages in again, at several times the cost of encrypting it.
-free(Buffer.allocUnsafeSlow(LESSON_BYTES));
+// This block, whose pages are never touched, teaches it to keep what a full tunnel needs.
+free(Buffer.allocUnsafeSlow(BUFFER_BYTES));
 
 /**
  * Gives a buffer's memory back at once, by transferring it to a closed port. Left to the collector, the buffers

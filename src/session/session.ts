@@ -103,7 +103,7 @@ export class Session {
       throw (failure = toNtError(thrown));
     } finally {
       forget();
-      // By both ways at once, since either may be down. A sender that has the receipt waits for neither.
+      // By both ways at once, since either may be down. A sender that has the receipt needs no more.
       const farewell = farewellFor(failure);
       if (!receiptArrived) signals.send({ type: 'farewell', ...farewell });
       await Promise.all([tunnel.close(farewell), signals.flushed()]);

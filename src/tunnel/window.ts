@@ -19,6 +19,7 @@ const GROWTH: Record<Path, { onTime: number; late: number }> = {
   // Doubling floods the path's buffer, and after losing that many packets at once SCTP crawls for a minute.
   webrtc: { onTime: 1 / 2, late: 1 / 32 },
 };
+/** An answer that takes longer than this has waited in a queue. */
 const LATE_ROUND_TRIPS = 1.35;
 
 /**

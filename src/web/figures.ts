@@ -27,21 +27,3 @@ export function formatContents({ kind, files, folders, bytes }: Offer): string {
   if (kind !== 'files') return size;
   return `${count(files, 'file')}${folders > 0 ? `, ${count(folders, 'folder')}` : ''} · ${size}`;
 }
-
-/** Long enough to even out bursts, short enough to follow a change of path. */
-const RATE_WINDOW_MS = 5000;
-const SHORTEST_SAMPLE_MS = 500;
-
-export class RateMeter {
-  #samples: { at: number; bytes: number }[] = [];
-
-  /** Bytes a second of late, given the count so far, or `undefined` while it is too early to say. */
-  measure(bytes: number, at: number): number | undefined {
-    this.#samples.push({ at, bytes });
-    const [oldest = { at, bytes }] = this.#samples;
-    this.#samples = this.#samples.filter((sample) => at - sample.at <= RATE_WINDOW_MS);
-    return at - oldest.at < SHORTEST_SAMPLE_MS
-      ? undefined
-      : ((bytes - oldest.bytes) * 1000) / (at - oldest.at);
-  }
-}

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import jsQR from 'jsqr';
 import { afterEach, expect, test, vi } from 'vitest';
-import { Meter } from '../../src/cli/display/meter.js';
+import { Meter } from '../../src/base/meter.js';
 import { plainProgress, progressLine } from '../../src/cli/display/progress-line.js';
 import { drawQr } from '../../src/cli/display/qr.js';
 import { TextDisplay } from '../../src/cli/display/text.js';

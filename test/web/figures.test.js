@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { formatBytes, formatDuration, RateMeter } from '../../src/web/figures.js';
+import { formatBytes, formatDuration } from '../../src/web/figures.js';
 
 test('sizes have three digits, and never read 1000', () => {
   expect([0, 1, 999, 1000, 999_499, 999_500, 2 ** 31, 2e15].map(formatBytes)).toEqual([
@@ -22,12 +22,4 @@ test('durations', () => {
     '1 h 0 min',
     '2 h 5 min',
   ]);
-});
-
-test('the rate waits for a sample, and falls to nothing when the bytes stop', () => {
-  const meter = new RateMeter();
-  expect(meter.measure(0, 0)).toBeUndefined();
-  expect(meter.measure(5000, 1000)).toBe(5000);
-  meter.measure(5000, 6000);
-  expect(meter.measure(5000, 7000)).toBe(0);
 });

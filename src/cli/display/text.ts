@@ -1,9 +1,9 @@
+import { Meter } from '../../base/meter.js';
 import { isAbsolute, relative } from 'node:path';
 import type { Outcome, Path, ProgressEvent, TransferEvent } from '../../base/events.js';
 import { printable } from '../../base/printable.js';
 import type { OutputFlags } from '../flags.js';
 import type { Display, Side } from './display.js';
-import { Meter } from './meter.js';
 import { paint } from './paint.js';
 import { plainProgress, progressLine, type Progress } from './progress-line.js';
 import { Screen } from './screen.js';

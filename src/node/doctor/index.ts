@@ -1,6 +1,6 @@
 import { NtError } from '../../base/errors.js';
 import type { Reporter } from '../../base/events.js';
-import { iceServersOf, parseIceUrl } from '../../links/ice-urls.js';
+import { iceServersOf, urlsOf } from '../../links/ice-urls.js';
 import { parseAddress } from '../../rooms/address.js';
 import type { IceServer } from '../../rooms/room.js';
 import type { SessionOptions } from '../../session/options.js';
@@ -103,8 +103,7 @@ async function checkRelay(pair: Pair, signal: AbortSignal): Promise<Finding> {
 }
 
 function describeTurn(servers: IceServer[]): Finding[] {
-  const names = servers
-    .flatMap(({ urls }) => urls.flatMap((url) => parseIceUrl(url) ?? []))
+  const names = urlsOf(servers)
     .filter(({ scheme }) => scheme !== 'stun')
     .map(({ host, port, transport }) => `${host}:${port} (${transport.toUpperCase()})`);
   const message = `TURN is set up at ${names.join(', ')}. Its credentials were not tried.`;

@@ -2,7 +2,7 @@ import { createSocket } from 'node:dgram';
 import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { abortable } from '../../base/waiting.js';
-import { type IceUrl, parseIceUrl } from '../../links/ice-urls.js';
+import { type IceUrl, urlsOf } from '../../links/ice-urls.js';
 import type { IceServer } from '../../rooms/room.js';
 import { localAddresses } from '../interfaces.js';
 import type { Finding } from './finding.js';
@@ -22,10 +22,7 @@ export async function checkNat(
   signal: AbortSignal,
 ): Promise<Finding[]> {
   // A TURN server on UDP answers STUN too.
-  const urls = servers
-    .flatMap(({ urls }) => urls)
-    .flatMap((url) => parseIceUrl(url) ?? [])
-    .filter(({ transport }) => transport === 'udp');
+  const urls = urlsOf(servers).filter(({ transport }) => transport === 'udp');
   if (urls.length === 0) {
     const message = 'There is no STUN server, so a direct link cannot cross a NAT.';
     return [{ topic: 'stun', status: 'warning', message, hint: 'Name one with --ice stun:HOST.' }];

@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import { messageOf, NtError } from '../../base/errors.js';
 import type { Engine } from '../../links/engine.js';
-import { parseIceUrl } from '../../links/ice-urls.js';
+import { urlsOf } from '../../links/ice-urls.js';
 import { standardEngine } from '../../links/standard-engine.js';
 import type { EngineLoader } from '../../links/webrtc.js';
 import type { IceServer } from '../../rooms/room.js';
@@ -69,9 +69,9 @@ export function engineLoader(options: NetworkOptions, log: (message: string) => 
  * handshake can deadlock the process: libdatachannel's pull request 1630, which 0.24.5 lacks.
  */
 function needsWrtc(iceServers: IceServer[], offering: boolean): boolean {
-  return iceServers
-    .flatMap(({ urls }) => urls.flatMap((url) => parseIceUrl(url) ?? []))
-    .some(({ scheme, transport }) => transport === 'tcp' || (offering && scheme !== 'stun'));
+  return urlsOf(iceServers).some(
+    ({ scheme, transport }) => transport === 'tcp' || (offering && scheme !== 'stun'),
+  );
 }
 
 /**

@@ -7,6 +7,7 @@ import { abortError, NtError } from '../../base/errors.js';
 import { onAbort } from '../../base/waiting.js';
 import type { Answer, Network, Socket } from '../../rooms/network.js';
 import { checkHeaders } from './headers.js';
+import { isSecure } from './proxy-choice.js';
 import { NodeSocket } from './socket.js';
 import { hungUp, unreachable } from './unreachable.js';
 
@@ -85,10 +86,6 @@ export function nodeNetwork({ headers, proxyFor, patienceMs }: NetworkSettings =
       return second;
     },
   };
-}
-
-function isSecure(url: URL): boolean {
-  return url.protocol === 'https:' || url.protocol === 'wss:';
 }
 
 /** A token travels as a header where that is free, which keeps it out of access logs. */

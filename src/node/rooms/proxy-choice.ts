@@ -12,6 +12,10 @@ export function parseProxy(setting: string): URL {
   });
 }
 
+export function isSecure(url: URL): boolean {
+  return url.protocol === 'https:' || url.protocol === 'wss:';
+}
+
 export function isSocks(proxy: URL): boolean {
   return proxy.protocol.startsWith('socks');
 }
@@ -20,7 +24,7 @@ export function isSocks(proxy: URL): boolean {
 export async function proxyFromEnvironment(target: URL): Promise<URL | undefined> {
   if (!Object.keys(process.env).some((name) => /^(https?|all)_proxy$/i.test(name))) return undefined;
   const { getProxyForUrl } = await import('proxy-from-env');
-  const secure = /^(https|wss):$/.test(target.protocol);
+  const secure = isSecure(target);
   const host = `${target.hostname}:${target.port || (secure ? 443 : 80)}`;
   // Everything goes by CONNECT, so HTTPS_PROXY serves a plain server too.
   const found = (!secure && getProxyForUrl(`http://${host}`)) || getProxyForUrl(`https://${host}`);

@@ -5,7 +5,7 @@ import { connect, isIP, type Socket } from 'node:net';
 import { unescape } from 'node:querystring';
 import { connect as connectTls } from 'node:tls';
 import { abortable } from '../../base/waiting.js';
-import { isSocks } from './proxy-choice.js';
+import { isSecure, isSocks } from './proxy-choice.js';
 
 const SOCKS_PORT = 1080;
 
@@ -13,7 +13,7 @@ const bare = (hostname: string): string => hostname.replace(/^\[|\]$/g, '');
 
 /** A connection to the target through the proxy, which is also the one to look up the target's name. */
 export async function throughProxy(proxy: URL, target: URL, signal: AbortSignal): Promise<Socket> {
-  const secure = /^(https|wss):$/.test(target.protocol);
+  const secure = isSecure(target);
   const port = Number(target.port || (secure ? 443 : 80));
   const host = bare(target.hostname);
   const socket = isSocks(proxy)

@@ -1,6 +1,7 @@
+import { Meter } from '../../base/meter.js';
 import type { Offer, Path } from '../../browser.js';
 import { button, el } from '../dom.js';
-import { formatBytes, formatDuration, RateMeter } from '../figures.js';
+import { formatBytes, formatDuration } from '../figures.js';
 import { announce, show } from '../stage.js';
 import { actions, aside, nameList, sasLine } from './parts.js';
 
@@ -42,7 +43,7 @@ export function showProgress(
     actions(button('Cancel', cancel)),
   );
 
-  const meter = new RateMeter();
+  const meter = new Meter();
   const draw = (): void => {
     const { bytes, path } = status;
     const total = offer.bytes;
@@ -55,7 +56,7 @@ export function showProgress(
     }
     wire.classList.toggle('seeking', !path || !total);
 
-    const rate = meter.measure(bytes, performance.now());
+    const rate = meter.sample(performance.now(), bytes);
     const left = rate && total ? ` · ${formatDuration((total - bytes) / rate)} left` : '';
     pace.textContent = rate && path ? `${formatBytes(rate)}/s${left}` : '';
 
