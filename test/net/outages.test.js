@@ -1,7 +1,7 @@
 // Something goes wrong in mid-transfer, and the user does nothing.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
-import { atOnce, inLab, journey, lost, next, SERVER, SLOWLY } from './site.js';
+import { atOnce, inLab, journey, lost, moved, next, SERVER, SLOWLY } from './site.js';
 
 const CUT_MS = 20_000;
 const SUSPENDED_MS = 60_000;
@@ -64,11 +64,9 @@ for (const [path, host] of [
   ['webrtc', 'a'],
   ['relay', 'b'],
 ]) {
-  during(path, `host ${host} changes its address`, async ({ lab, sender, receiver }) => {
-    await lab.move(host);
-    // The first to notice may have mended it before the other does.
-    await Promise.any([lost(sender), lost(receiver)]);
-  });
+  during(path, `host ${host} changes its address`, ({ lab, sender, receiver }) =>
+    moved(lab, host, sender, receiver),
+  );
 }
 
 for (const path of ['tcp', 'webrtc']) {

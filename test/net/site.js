@@ -48,6 +48,15 @@ export function next(side, name, matches = () => true) {
   return side.event(name, (event) => matches(event) && count() > past);
 }
 
+/**
+ * Gives a host a new address, and resolves once either side has given up a link. Neither need report an outage: a
+ * link that is added from the new address can carry on before the old ones are missed.
+ */
+export function moved(lab, host, ...sides) {
+  const down = sides.map((side) => next(side, 'log', ({ message }) => /^link \d+ down/.test(message)));
+  return Promise.all([lab.move(host), Promise.any(down)]);
+}
+
 /** Resolves once a side that runs with `-v` has four links or more. */
 export function striped(side) {
   const count = (pattern) => side.events().filter(({ message = '' }) => pattern.test(message)).length;

@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
-import { atOnce, inLab, lost, MIB, next, SERVER, striped } from './site.js';
+import { atOnce, inLab, lost, MIB, moved, next, SERVER, striped } from './site.js';
 
 const LOSSY = 'wan 50 200 0.1';
 
@@ -38,10 +38,9 @@ whileStriped('are cut for 20 s, and striped again', async ({ lab, sender }) => {
   await striped(sender);
 });
 
-whileStriped('are replaced after a change of address', async ({ lab, sender, receiver }) => {
-  await lab.move('a');
-  await Promise.any([lost(sender), lost(receiver)]);
-});
+whileStriped('are replaced after a change of address', ({ lab, sender, receiver }) =>
+  moved(lab, 'a', sender, receiver),
+);
 
 whileStriped('go on when the server is killed', async ({ server, receiver }) => {
   server.child.kill('SIGKILL');
