@@ -39,13 +39,16 @@ async function expectUnharmed(slack = SLACK_BYTES) {
   await eventually(async () => expect((await memory()) - baseline).toBeLessThan(slack));
 }
 
+/** A pair at an address of its own. What it sends counts against that address, and may shut it out. */
+const pairAt = (address) => pair(url, url, from(address));
+
 const upgradeRequest = () =>
   `GET /ws?appID=${randomUUID()} HTTP/1.1\r\nHost: x\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n` +
   `Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: ${next(16).toString('base64')}\r\n\r\n`;
 
 test('oversized frames', async () => {
   for (let turn = 0; turn < 5; turn++) {
-    const { a, b } = await pair(url);
+    const { a, b } = await pairAt('192.0.2.2');
     a.send('x'.repeat(4 * MIB + 1));
     expect((await a.closed).code).toBe(1009);
     expect(b.heard).toEqual([]);
@@ -54,7 +57,7 @@ test('oversized frames', async () => {
 });
 
 test('a peer in a room that never reads', async () => {
-  const { a, b } = await pair(url);
+  const { a, b } = await pairAt('192.0.2.3');
   b.ws.pause();
   for (let turn = 0; turn < 15; turn++) a.send('x'.repeat(MIB));
   await eventually(async () => expect(await metric(url, 'nt_drops_total{reason="slow-reader"}')).toBe(1));
@@ -156,7 +159,7 @@ test('garbage on the STUN port', async () => {
 
 // Last, because the server takes many seconds to get through the flood.
 test('a room flooded with tiny frames is slowed', async () => {
-  const { a } = await pair(url);
+  const { a } = await pairAt('192.0.2.4');
   const before = await metric(url, 'nt_frames_total');
   const heard = async () => (await metric(url, 'nt_frames_total')) - before;
   for (let turn = 0; turn < 3; turn++) a.ws.send(Buffer.alloc(4 * MIB));

@@ -4,7 +4,7 @@ import { EventEmitter, once } from 'node:events';
 import { request as httpRequest } from 'node:http';
 import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
-import { onTestFinished, vi } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 import WebSocket from 'ws';
 import { createServer } from '../../signaling/index.js';
 
@@ -84,6 +84,7 @@ export async function pair(urlA, urlB = urlA, options) {
   const appID = randomUUID();
   const a = await join(urlA, seatIn(appID, 'A'), options);
   const b = await join(urlB, seatIn(appID, 'B'), options);
+  expect([a.status, b.status], a.body ?? b.body).toEqual([101, 101]);
   await Promise.all([a.next(), b.next()]);
   return { appID, a, b };
 }
