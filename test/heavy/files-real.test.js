@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { grow, inventory, link, plant, read, stamped } from '../files/trees.js';
 import { nt, transfer } from '../support/nt.js';
-import { noise, scratch } from '../support/scratch.js';
+import { inMemory, noise, scratch } from '../support/scratch.js';
 
 const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -59,7 +59,7 @@ test('100,000 small files arrive, with 128 descriptors on each side', async () =
   const numbered = (count, make) =>
     Object.fromEntries(Array.from({ length: count }, (_, at) => [at, make(at)]));
   const tree = numbered(100, (folder) => numbered(1000, (file) => `${folder} ${file}`));
-  const [from, dir] = [plant(join(scratch(), 'top'), tree), scratch()];
+  const [from, dir] = [plant(join(inMemory(), 'top'), tree), inMemory()];
   await delivered([from], [dir], { prefix: ['prlimit', '--nofile=128'] });
   expect(read(join(dir, 'top'))).toEqual(tree);
 });

@@ -1,15 +1,21 @@
 import { createCipheriv, createHash } from 'node:crypto';
-import { createReadStream, mkdtempSync, rmSync } from 'node:fs';
+import { createReadStream, mkdtempSync, rmSync, statfsSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 
 /** A fresh folder that is removed when the test ends. Concurrent tests pass their own `onTestFinished`. */
-export function scratch(finished = onTestFinished) {
-  const folder = mkdtempSync(join(tmpdir(), 'nt-test-'));
+export function scratch(finished = onTestFinished, parent = tmpdir()) {
+  const folder = mkdtempSync(join(parent, 'nt-test-'));
   finished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
+}
+
+/** As `scratch`, but in Linux's tmpfs if that has a gigabyte to spare. Some disks take minutes to delete a large tree. */
+export function inMemory() {
+  const { bavail, bsize } = statfsSync('/dev/shm');
+  return scratch(onTestFinished, bavail * bsize > 1e9 ? '/dev/shm' : tmpdir());
 }
 
 /** A function that yields incompressible bytes, the same for the same seed. */
