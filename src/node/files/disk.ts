@@ -55,9 +55,12 @@ function either<A extends unknown[], T>(
     );
 }
 
-/** Node takes a negative number to mean now, but not a string. Half a microsecond offsets its truncation. */
-function seconds(ms: number): number | string {
-  return ms < 0 ? String((ms - 0.0005) / 1000) : (ms + 0.0005) / 1000;
+/**
+ * A time as Node takes it: a string, since a negative number means now. A float holds a whole second exactly. Any
+ * other time aims at the middle of its microsecond, so that neither rounding nor truncation moves it to the one before.
+ */
+function seconds(ms: number): string {
+  return String((ms % 1000 === 0 ? ms : ms + 0.0005) / 1000);
 }
 
 const { promises } = fs;
