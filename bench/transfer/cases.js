@@ -1,9 +1,10 @@
 // What is measured, and what each figure should come to. A ratio is the yardstick's time over nt's.
-import { bareEngine, nt, plainCopy, william, wormhole } from './contenders.js';
+import { bareEngine, croc, nt, plainCopy, william, wormhole } from './contenders.js';
 import { logText, randomFile, smallFiles } from './inputs.js';
 
 const MIB = 2 ** 20;
 const PEERS = [wormhole(), william];
+const CROCS = [croc(), croc('--no-compress')];
 const [auto, webrtc] = [nt(), nt('--path webrtc', { both: ['--path', 'webrtc'] })];
 const pq = nt('--pq', { sender: ['--pq'], both: [], suffix: '-pq' });
 const relay = nt('--path relay', { both: ['--path', 'relay'] });
@@ -16,6 +17,7 @@ export const CASES = {
     input: randomFile(1024 * MIB),
     rows: [
       { ours: auto, against: PEERS, target: 2 },
+      { ours: auto, against: CROCS },
       { ours: auto, against: [plainCopy] },
       { ours: pq, against: [auto], target: 0.9 },
     ],
@@ -33,6 +35,7 @@ export const CASES = {
     rows: [
       { ours: auto, against: [PEERS[0]], target: 1 / 0.6 },
       { ours: auto, against: [william] },
+      { ours: auto, against: CROCS },
     ],
   },
   far: {
@@ -41,6 +44,7 @@ export const CASES = {
     input: randomFile(100 * MIB),
     rows: [
       { ours: auto, against: PEERS, target: 1 },
+      { ours: auto, against: CROCS },
       { ours: webrtc, against: PEERS, target: 0.9 },
     ],
   },
@@ -50,6 +54,7 @@ export const CASES = {
     input: randomFile(64 * MIB),
     rows: [
       { ours: auto, against: PEERS, target: 3 },
+      { ours: auto, against: CROCS },
       { ours: webrtc, against: PEERS, target: 3 },
     ],
   },
@@ -57,7 +62,10 @@ export const CASES = {
     title: '50 ms, 200 Mbit/s, 200 MiB of logs',
     network: 'wan 50 200 0',
     input: logText(200 * MIB),
-    rows: [{ ours: auto, against: PEERS, target: 2.5 }],
+    rows: [
+      { ours: auto, against: PEERS, target: 2.5 },
+      { ours: auto, against: CROCS },
+    ],
   },
   webrtc: {
     title: 'LAN, 1 GiB over WebRTC',

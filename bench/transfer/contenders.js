@@ -1,10 +1,12 @@
 // The programs that race. Each gives the two commands that move `source` into the receiver's working folder.
 // `turn` is different in every race, and makes a code or a port that has not been used.
+// With `headStart`, the receiver and the clock wait until that resolves.
 import { basename } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { NT } from '../../test/support/nt.js';
 
-export const PORTS = { nt: 1234, mailbox: 4000, transit: 4001 };
+export const PORTS = { nt: 1234, mailbox: 4000, transit: 4001, croc: 9009 };
 const MAILBOX = ['--relay-url', `ws://server.test:${PORTS.mailbox}/v1`];
 const SENDER_ADDRESS = '198.51.100.11';
 
@@ -42,6 +44,23 @@ export const william = {
     typed: 'y\n',
   }),
 };
+
+export function croc(...flags) {
+  const command = ['croc', '--relay', `server.test:${PORTS.croc}`, '--yes', '--ignore-stdin', ...flags];
+  return {
+    name: ['croc', ...flags].join(' '),
+    // Its receiver fails if it comes first. The sender joins its own relay half a second after the server's.
+    async headStart(lab) {
+      await lab.connected('s', PORTS.croc);
+      await sleep(1000);
+    },
+    commands(source, turn) {
+      // The code's first four characters name the room.
+      const receiver = ['env', `CROC_SECRET=${1000 + turn}-correct-horse`, ...command];
+      return { sender: [...receiver, '--disable-clipboard', 'send', source], receiver };
+    },
+  };
+}
 
 function yardstick(name, script) {
   const command = [process.execPath, fileURLToPath(new URL(script, import.meta.url))];

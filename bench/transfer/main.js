@@ -1,4 +1,4 @@
-// Races nt against magic-wormhole and wormhole-william. Needs Linux, root and the packages in docs/performance.md.
+// Races nt against magic-wormhole, wormhole-william and croc. Needs Linux, root and the tools in docs/performance.md.
 //
 //   npm run bench -- [CASE...] [--runs N] [--alone] [--write]
 //

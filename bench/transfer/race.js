@@ -19,6 +19,7 @@ export async function openTrack(network, folder, finished) {
   on('s', [process.execPath, NT, 'serve', '--host', '0.0.0.0', '--port', String(PORTS.nt)], folder);
   on('s', ['twist3', 'wormhole-mailbox', '--port', `tcp:${PORTS.mailbox}`], folder);
   on('s', ['twist3', 'transitrelay', '--port', `tcp:${PORTS.transit}`], folder);
+  on('s', ['croc', 'relay', '--port', String(PORTS.croc)], folder);
   for (const port of Object.values(PORTS)) await lab.listening('s', port);
 
   async function side(host, command, cwd, typed) {
@@ -38,8 +39,13 @@ export async function openTrack(network, folder, finished) {
     // The kernel would start each connection from what it learned of the path in the race before.
     for (const host of ['a', 'b']) await lab.run(host, 'ip', 'tcp_metrics', 'flush');
     const { sender, receiver, typed } = contender.commands(source, ++turn);
-    const began = performance.now();
-    const peaks = await Promise.all([side('a', sender, folder), side('b', receiver, destination, typed)]);
+    let began = performance.now();
+    const sending = side('a', sender, folder);
+    if (contender.headStart) {
+      await Promise.race([sending, contender.headStart(lab)]);
+      began = performance.now();
+    }
+    const peaks = await Promise.all([sending, side('b', receiver, destination, typed)]);
     const seconds = (performance.now() - began) / 1000;
     await promisify(execFile)('diff', ['-rq', source, join(destination, basename(source))]);
     rmSync(destination, { recursive: true });

@@ -6,8 +6,8 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 
 const NETLAB = fileURLToPath(new URL('netlab', import.meta.url));
-const LISTEN_POLL_MS = 100;
-const LISTEN_WAIT_MS = 60_000;
+const SOCKET_POLL_MS = 100;
+const SOCKET_WAIT_MS = 60_000;
 
 /**
  * Builds a lab under a name of its own, so that any number can stand at once. `shape` is what follows
@@ -24,6 +24,14 @@ export async function openLab(shape, finished, { aliases = [] } = {}) {
 
   /** Runs a short command on a host, and resolves with what it printed. */
   const run = (host, ...command) => netlab('run', host, ...command);
+
+  async function socketAppears(host, state, port) {
+    const deadline = Date.now() + SOCKET_WAIT_MS;
+    while (!(await run(host, 'ss', '-Htn', 'state', state, `sport = :${port}`))) {
+      if (Date.now() > deadline) throw new Error(`No socket is ${state} on port ${port} of host ${host}.`);
+      await sleep(SOCKET_POLL_MS);
+    }
+  }
 
   return {
     name,
@@ -47,12 +55,8 @@ export async function openLab(shape, finished, { aliases = [] } = {}) {
     },
 
     /** Resolves once something on a host listens on a TCP port. */
-    async listening(host, port) {
-      const deadline = Date.now() + LISTEN_WAIT_MS;
-      while (!(await run(host, 'ss', '-Hltn', `sport = :${port}`))) {
-        if (Date.now() > deadline) throw new Error(`Nothing listens on port ${port} of host ${host}.`);
-        await sleep(LISTEN_POLL_MS);
-      }
-    },
+    listening: (host, port) => socketAppears(host, 'listening', port),
+    /** Resolves once a TCP port of a host has a client. */
+    connected: (host, port) => socketAppears(host, 'established', port),
   };
 }
