@@ -58,6 +58,7 @@ export function open(url, path, query, options = {}) {
     ws,
     query,
     heard,
+    pings: 0,
     send: (data) => ws.send(data),
     closed: new Promise((resolve) =>
       ws.on('close', (code, reason) => resolve({ code, reason: String(reason) })),
@@ -67,6 +68,8 @@ export function open(url, path, query, options = {}) {
       return heard.shift();
     },
   };
+  // A ping can come in one read with the upgrade's answer, before the caller could listen for it.
+  ws.on('ping', () => peer.pings++);
   return new Promise((resolve, reject) => {
     ws.on('open', () => resolve(peer));
     ws.on('unexpected-response', async (_, response) =>

@@ -49,10 +49,8 @@ test('a socket that answers no ping is reaped, which frees its seat', async () =
 test('a quiet socket is pinged until it has been idle for too long', async () => {
   const { url } = await startServer({ limits: { pingSeconds: 0.1, idleSeconds: 0.5 } });
   const peer = await join(url);
-  let pings = 0;
-  peer.ws.on('ping', () => pings++);
   expect(await peer.closed).toEqual({ code: 1001, reason: 'idle for too long' });
-  expect(pings).toBe(5);
+  expect(peer.pings).toBe(5);
 });
 
 test('a relay end that the server holds back is not taken for dead', async () => {
