@@ -5,7 +5,7 @@ import { builtinModules } from 'node:module';
 import ts from 'typescript-eslint';
 
 /** The core, top to bottom. A layer imports only from those after it. */
-const CORE = ['session', 'transfer', 'links', 'tunnel', 'handshake', 'rooms', 'code', 'base'];
+const CORE = ['connection', 'transfer', 'links', 'tunnel', 'handshake', 'rooms', 'code', 'base'];
 const NODE = { regex: `^(node:.*|ws|${builtinModules.join('|')})$`, message: 'The browser runs this too.' };
 const folders = (names, message) => ({ regex: `^(\\.\\./)+(${names.join('|')})/`, message });
 const forbid = (...patterns) => ({ 'no-restricted-imports': ['error', { patterns }] });
@@ -14,7 +14,7 @@ export default defineConfig(
   { ignores: ['dist'] },
   js.configs.recommended,
   { files: ['**/*.{js,mjs}'], languageOptions: { globals: globals.node } },
-  { files: ['test/browser/**', 'examples/**'], languageOptions: { globals: globals.browser } },
+  { files: ['test/suites/browser/**', 'examples/**'], languageOptions: { globals: globals.browser } },
   {
     files: ['{src,signaling}/**/*.ts'],
     extends: [ts.configs.recommendedTypeChecked],

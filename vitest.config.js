@@ -19,10 +19,10 @@ export default defineConfig({
     projects: [
       project('main', 60, {
         include: ['test/**/*.test.js'],
-        exclude: Object.keys(SEPARATE).map((name) => `test/${name}/**`),
+        exclude: ['test/suites/**'],
       }),
       ...Object.entries(SEPARATE).map(([name, seconds]) =>
-        project(name, seconds, { include: [`test/${name}/**/*.test.js`] }),
+        project(name, seconds, { include: [`test/suites/${name}/**/*.test.js`] }),
       ),
     ],
   },

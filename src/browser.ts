@@ -6,7 +6,7 @@ import { browserPlatform } from './browser/platform.js';
 import { BrowserSink } from './browser/sinks/sink.js';
 import { sourceOf } from './browser/source.js';
 import { parseCode } from './code/index.js';
-import { receiveWith, sendWith } from './session/index.js';
+import { receiveWith, sendWith } from './connection/index.js';
 
 export { type ErrorCode, NtError } from './base/errors.js';
 export type { Offer, Outcome, Path, TransferEvent } from './base/events.js';

@@ -2,12 +2,12 @@
 import type { Server, ServerOptions } from '../signaling/index.js';
 import { toNtError } from './base/errors.js';
 import type { Outcome, Reporter } from './base/events.js';
-import { openSink, openSource } from './node/files/index.js';
+import { openSink, openSource } from './node/disk/index.js';
 import type { Input, ReceiveOptions, ReceiveResult, SendOptions } from './node/options.js';
-import { pageFolder } from './node/page.js';
+import { pageFolder } from './node/page/folder.js';
 import { nodePlatform } from './node/platform.js';
 import type { Sink } from './transfer/index.js';
-import { codeFor, receiveWith, sendWith, type SessionOptions } from './session/index.js';
+import { codeFor, receiveWith, sendWith, type SessionOptions } from './connection/index.js';
 
 export type { Server, ServerOptions } from '../signaling/index.js';
 export { type ErrorCode, NtError } from './base/errors.js';

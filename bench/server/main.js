@@ -6,7 +6,7 @@
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { startRedis } from '../../test/cluster/cluster.js';
+import { startRedis } from '../../test/suites/cluster/cluster.js';
 import { serve, start, transfer } from '../../test/support/nt.js';
 import { digest, scratch, writeNoise } from '../../test/support/scratch.js';
 import { median, withCleanup, writeFigures } from '../harness.js';

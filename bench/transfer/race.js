@@ -3,7 +3,7 @@ import { execFile } from 'node:child_process';
 import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { promisify } from 'node:util';
-import { openLab } from '../../test/lab/lab.js';
+import { openLab } from '../../test/support/lab/lab.js';
 import { NT, start } from '../../test/support/nt.js';
 import { PORTS } from './contenders.js';
 

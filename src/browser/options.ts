@@ -1,5 +1,5 @@
 import type { Offer, Outcome } from '../base/events.js';
-import type { SenderOptions, SessionOptions } from '../session/options.js';
+import type { SenderOptions, SessionOptions } from '../connection/options.js';
 
 /**
  * A `File`, under its `webkitRelativePath` or else its name, or an entry at a path with `/` between names.

@@ -1,8 +1,8 @@
 import { NtError } from '../base/errors.js';
-import { standardEngine } from '../links/standard-engine.js';
-import { openVenue } from '../rooms/index.js';
-import type { Platform, SessionOptions } from '../session/index.js';
-import { portableCipher } from '../tunnel/portable-cipher.js';
+import { standardEngine } from '../links/webrtc/standard-engine.js';
+import { openRendezvous } from '../rooms/index.js';
+import type { Platform, SessionOptions } from '../connection/index.js';
+import { portableCipher } from '../tunnel/crypto/portable-cipher.js';
 import { browserClock as clock } from './clock.js';
 import { browserCodec } from './codec.js';
 import { browserNetwork } from './network.js';
@@ -12,8 +12,8 @@ export async function browserPlatform({ api, token }: SessionOptions): Promise<P
     clock,
     cipher: await portableCipher(),
     codec: browserCodec,
-    async venue(server, reporter) {
-      if (server) return openVenue({ server, api, token }, browserNetwork, { clock, reporter });
+    async rendezvous(server, reporter) {
+      if (server) return openRendezvous({ server, api, token }, browserNetwork, { clock, reporter });
       throw new NtError('usage', 'A browser needs a server to find the other side.', {
         hint: 'Set the server option.',
       });

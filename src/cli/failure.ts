@@ -1,7 +1,7 @@
 import { constants } from 'node:os';
 import { NtError, toNtError, type ErrorCode } from '../base/errors.js';
-import { writeEvent } from './display/json.js';
-import { labelled } from './display/wrap.js';
+import { writeEvent } from './terminal/display/json.js';
+import { labelled } from './terminal/display/wrap.js';
 
 const RESUME = 'To resume, send again and receive into the same folder.';
 

@@ -2,9 +2,17 @@ import { existsSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { NtError } from '../base/errors.js';
-import * as commands from './commands.js';
+import { completionCommand } from './commands/completion/command.js';
+import { configCommand } from './commands/config/command.js';
+import { doctorCommand } from './commands/doctor/command.js';
+import { recvCommand } from './commands/recv/command.js';
+import { sendCommand } from './commands/send/command.js';
+import { webExportCommand } from './commands/web-export/command.js';
+import { examples } from './commands/examples.js';
 
-const TRANSFER_COMMANDS = [commands.sendCommand, commands.recvCommand];
+// Each command's action loads its own code, so that a transfer pays for no other command.
+
+const TRANSFER_COMMANDS = [sendCommand, recvCommand];
 
 /** The whole command tree. It neither prints errors nor exits. */
 export async function buildProgram({ withServer = true } = {}): Promise<Command> {
@@ -16,19 +24,19 @@ export async function buildProgram({ withServer = true } = {}): Promise<Command>
     .configureHelp({ subcommandTerm: (command) => command.name() })
     .addHelpText(
       'after',
-      commands.examples(
+      examples(
         ['nt send report.pdf', 'prints a code'],
         ['nt recv CODE', 'on the other machine, receives the file'],
         ['nt send --help', 'lists the flags of a command'],
       ),
     );
   for (const make of TRANSFER_COMMANDS) program.addCommand(make());
-  if (withServer) program.addCommand((await import('./serve.js')).serveCommand());
+  if (withServer) program.addCommand((await import('./commands/serve/command.js')).serveCommand());
   program
-    .addCommand(commands.configCommand())
-    .addCommand(commands.doctorCommand())
-    .addCommand(commands.webExportCommand())
-    .addCommand(commands.completionCommand());
+    .addCommand(configCommand())
+    .addCommand(doctorCommand())
+    .addCommand(webExportCommand())
+    .addCommand(completionCommand());
   throwInsteadOfExiting(program);
   return program;
 }
@@ -97,7 +105,11 @@ export function route(args: string[]): string[] {
 }
 
 export async function run(args: string[]): Promise<void> {
-  if (args[0] === '__complete') return (await import('./completion.js')).printCompletions(args.slice(1));
+  if (args[0] === '__complete')
+    return (await import('./commands/completion/candidates.js')).printCompletions(
+      await buildProgram(),
+      args.slice(1),
+    );
   const routed = route(args);
   const program = await buildProgram({ withServer: !/^(send|recv|receive)$/.test(routed[0] ?? '') });
   try {

@@ -1,15 +1,15 @@
-//   sender -> receiver   hello     versions, mode [KEM id], SPAKE2 share
-//   sender <- receiver   reply     version, SPAKE2 share, commitment to its nonce [HPKE public key]
-//   sender -> receiver   confirm   nonce [HPKE encapsulation], key confirmation
-//   sender <- receiver   reveal    nonce, key confirmation
+//   host -> guest   hello     versions, mode [KEM id], SPAKE2 share
+//   host <- guest   reply     version, SPAKE2 share, commitment to its nonce [HPKE public key]
+//   host -> guest   confirm   nonce [HPKE encapsulation], key confirmation
+//   host <- guest   reveal    nonce, key confirmation
 import { equalBytes } from '@noble/curves/utils.js';
 import { concatBytes } from '@noble/hashes/utils.js';
 import { NtError, toNtError } from '../base/errors.js';
-import type { Wire } from '../rooms/room.js';
-import { KEM_IDS, KEM_NAMES, loadKem, type KemKeyPair } from './kems.js';
+import type { RoomChannel } from '../rooms/room.js';
+import { KEM_IDS, KEM_NAMES, type KemKeyPair } from './kems.js';
 import { ABORT, ANY_HELLO, CONFIRM, CONFIRMATION_BYTES, HELLO, REPLY, REVEAL } from './messages.js';
 import { decode, encode, VERSIONS, type Format } from './messages.js';
-import type { Prepared } from './prepare.js';
+import { loadKem, type Prepared } from './prepare.js';
 import { errorFor, malformed, Refusal, versionError, wrongCode } from './refusal.js';
 import { commitmentTo, identities, keySchedule, passwordScalar, type Keys } from './schedule.js';
 import { startSpake2, type Spake2 } from './spake2.js';
@@ -31,10 +31,10 @@ const spent = new WeakSet<Prepared>();
 
 /**
  * Turns a shared secret into keys. The peer gets one guess at the secret, so a failure is final.
- * When this side refuses, it queues an abort message: close the wire in a way that delivers it.
+ * When this side refuses, it queues an abort message: close the channel in a way that delivers it.
  */
 export async function handshake(
-  wire: Wire,
+  room: RoomChannel,
   prepared: Prepared,
   { secret, roomId }: Binding,
   signal: AbortSignal,
@@ -50,24 +50,24 @@ export async function handshake(
       passwordScalar(secret, roomId),
       identities(roomId, kem !== undefined),
     ),
-    send: (message) => wire.send(message),
+    send: (message) => room.send(message),
     async receive() {
-      const message = await wire.receive(signal);
+      const message = await room.receive(signal);
       const abort = decode(ABORT, message);
       if (abort) throw errorFor(abort.reason, abort.versions);
       return message;
     },
   };
   try {
-    return await (role === 'sender' ? asSender(side) : asReceiver(side));
+    return await (role === 'host' ? asHost(side) : asGuest(side));
   } catch (thrown) {
     if (!(thrown instanceof Refusal)) throw thrown;
-    wire.send(encode(ABORT, { reason: thrown.reason, versions: VERSIONS }));
+    room.send(encode(ABORT, { reason: thrown.reason, versions: VERSIONS }));
     throw thrown.error;
   }
 }
 
-async function asSender(side: Side): Promise<Keys> {
+async function asHost(side: Side): Promise<Keys> {
   const { spake2, nonce, kem } = side;
   const mode = { pq: kem !== undefined, kem: kem && KEM_IDS[kem.name] };
   const hello = encode(HELLO, { versions: VERSIONS, ...mode, share: spake2.share });
@@ -80,21 +80,21 @@ async function asSender(side: Side): Promise<Keys> {
 
   const confirm = encode(CONFIRM, { nonce, enc: hpke?.enc });
   const schedule = keySchedule([hello, reply, confirm], spake2.finish(share), hpke?.secret);
-  side.send(concatBytes(confirm, schedule.confirmation('sender', confirm)));
+  side.send(concatBytes(confirm, schedule.confirmation('host', confirm)));
 
   const [reveal, confirmation] = splitConfirmation(await side.receive().catch(afterGuess));
-  if (!equalBytes(confirmation, schedule.confirmation('receiver', reveal))) throw new Refusal('secret');
-  const { nonce: receiverNonce } = read(REVEAL, reveal, 'reveal');
-  if (!equalBytes(commitment, commitmentTo(receiverNonce))) {
+  if (!equalBytes(confirmation, schedule.confirmation('guest', reveal))) throw new Refusal('secret');
+  const { nonce: guestNonce } = read(REVEAL, reveal, 'reveal');
+  if (!equalBytes(commitment, commitmentTo(guestNonce))) {
     throw new Refusal(
       'secret',
       wrongCode('The other side broke its commitment: someone may be in the middle.'),
     );
   }
-  return schedule.keys(version, receiverNonce);
+  return schedule.keys(version, guestNonce);
 }
 
-async function asReceiver(side: Side): Promise<Keys> {
+async function asGuest(side: Side): Promise<Keys> {
   const { spake2, nonce } = side;
   const hello = await side.receive();
   const version = agreeOnVersion(read(ANY_HELLO, hello, 'hello').versions);
@@ -111,10 +111,10 @@ async function asReceiver(side: Side): Promise<Keys> {
   const { enc } = read(CONFIRM, confirm, 'confirmation');
   const hpkeSecret = keyPair && (await fromPeer('encapsulation', enc, (bytes) => keyPair.decapsulate(bytes)));
   const schedule = keySchedule([hello, reply, confirm], result, hpkeSecret);
-  if (!equalBytes(confirmation, schedule.confirmation('sender', confirm))) throw new Refusal('secret');
+  if (!equalBytes(confirmation, schedule.confirmation('host', confirm))) throw new Refusal('secret');
 
   const reveal = encode(REVEAL, { nonce });
-  side.send(concatBytes(reveal, schedule.confirmation('receiver', reveal)));
+  side.send(concatBytes(reveal, schedule.confirmation('guest', reveal)));
   return schedule.keys(version, nonce);
 }
 
@@ -157,7 +157,7 @@ async function fromPeer<T>(
 }
 
 /**
- * The sender's confirmation lets the peer test its guess. A guesser must not be able to pass its
+ * The host's confirmation lets the peer test its guess. A guesser must not be able to pass its
  * failure off as something harmless, by leaving, by silence or by giving another reason.
  */
 function afterGuess(thrown: unknown): never {

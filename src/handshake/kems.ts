@@ -20,9 +20,3 @@ export interface KemKeyPair {
   publicKey: Uint8Array;
   decapsulate(enc: Uint8Array): Promise<Uint8Array>;
 }
-
-/** Rejects with `usage` where this platform cannot run that KEM. */
-export async function loadKem(name: KemName, random: Random): Promise<Kem> {
-  const { createKem } = await import('./hpke.js');
-  return createKem(name, random);
-}

@@ -30,7 +30,7 @@ export function passwordScalar(secret: string, roomId: string): bigint {
 /** SPAKE2's identities, which bind it to the room and the mode. */
 export function identities(roomId: string, pq: boolean): Record<Role, string> {
   const context = `${pq ? 'pq' : 'classic'} ${roomId}`;
-  return { sender: `nt sender ${context}`, receiver: `nt receiver ${context}` };
+  return { host: `nt sender ${context}`, guest: `nt receiver ${context}` };
 }
 
 export function commitmentTo(nonce: Uint8Array): Uint8Array {
@@ -50,10 +50,10 @@ export interface Schedule {
   /** The key confirmation that ends `role`'s last message, whose other bytes are `body`. */
   confirmation(role: Role, body: Uint8Array): Uint8Array;
   /**
-   * Of the last message only the committed nonce counts. Its other bytes are chosen by a receiver
+   * Of the last message only the committed nonce counts. Its other bytes are chosen by a guest
    * that already knows everything else, and could be varied until the SAS came out as it liked.
    */
-  keys(version: number, receiverNonce: Uint8Array): Keys;
+  keys(version: number, guestNonce: Uint8Array): Keys;
 }
 
 /** `messages` are the first three as they travelled, the third without its confirmation. */

@@ -1,4 +1,4 @@
-// SPAKE2-P256-SHA256-HKDF-HMAC, in the names of RFC 9382. The sender is A and the receiver B.
+// SPAKE2-P256-SHA256-HKDF-HMAC, in the names of RFC 9382. The host is A and the guest B.
 import { p256 } from '@noble/curves/nist.js';
 import { bytesToNumberBE } from '@noble/curves/utils.js';
 import { hkdf } from '@noble/hashes/hkdf.js';
@@ -15,11 +15,11 @@ export type Point = typeof Point.BASE;
 const P = Point.fromAffine(Point.BASE.toAffine());
 /** M and N, uncompressed to save two square roots. */
 const MASKS: Record<Role, Point> = {
-  sender: Point.fromHex(
+  host: Point.fromHex(
     '04886e2f97ace46e55ba9dd7242579f2993b64e16ef3dcab95afd497333d8fa12f' +
       '5ff355163e43ce224e0b0e65ff02ac8e5c7be09419c785e0ca547d55a12e2d20',
   ),
-  receiver: Point.fromHex(
+  guest: Point.fromHex(
     '04d8bbd6c639c62937b04d997f38c3770719c629d7014d49a24b4f98baa1292b49' +
       '07d60aa6bfade45008a636337f5168c64d9bd36034808cd564490b1e656edbe7',
   ),
@@ -76,8 +76,8 @@ export function startSpake2(role: Role, { x, X }: Ephemeral, w: bigint, ids: Rec
       const unmasked = peerShare.subtract(peerMask);
       const Y = unmasked.is0() ? X : unmasked;
       const shares = [share, peerShare.toBytes(false)];
-      if (role === 'receiver') shares.reverse();
-      const [A, B, K] = [utf8ToBytes(ids.sender), utf8ToBytes(ids.receiver), Y.multiply(x).toBytes(false)];
+      if (role === 'guest') shares.reverse();
+      const [A, B, K] = [utf8ToBytes(ids.host), utf8ToBytes(ids.guest), Y.multiply(x).toBytes(false)];
       return resultOf(lengthPrefixed(A, B, ...shares, K, Point.Fn.toBytes(w)));
     },
   };
@@ -90,7 +90,7 @@ function resultOf(TT: Uint8Array): Spake2Result {
     confirmation(role, aad) {
       const info = concatBytes(utf8ToBytes('ConfirmationKeys'), aad);
       const [KcA, KcB] = halves(hkdf(sha256, Ka, undefined, info, 2 * HALF_HASH_BYTES));
-      return hmac(sha256, role === 'sender' ? KcA : KcB, TT);
+      return hmac(sha256, role === 'host' ? KcA : KcB, TT);
     },
   };
 }

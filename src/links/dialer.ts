@@ -6,13 +6,13 @@ import { onAbort, patiently } from '../base/waiting.js';
 import type { IceServer, Room } from '../rooms/room.js';
 import type { Tunnel } from '../tunnel/tunnel.js';
 import { Allowance } from './allowance.js';
-import type { Line } from './line.js';
+import type { DialContext } from './context.js';
 import { noCommonPath, noLink } from './no-link.js';
 import { openRelayLink } from './relay.js';
 import type { Signal, Signals } from './signals.js';
 import { linksToKeep, stripe } from './striping.js';
 import { TcpLinks, type TcpOpener, type TcpPort } from './tcp.js';
-import { type EngineLoader, WebRtcLinks } from './webrtc.js';
+import { type EngineLoader, WebRtcLinks } from './webrtc/links.js';
 
 /** TCP is the faster path and usually up by now, which spares loading a WebRTC engine. */
 const TCP_HEAD_START_MS = 300;
@@ -28,7 +28,7 @@ const QUIET_GAP_MS = 700;
 const TRIM_EVERY_MS = 1000;
 
 /** The ways of making links that this side may use. */
-export interface Means {
+export interface Transports {
   tcp?: TcpOpener;
   webrtc?: EngineLoader;
   relay: boolean;
@@ -38,7 +38,7 @@ export interface Means {
 
 export interface DialerOptions {
   role: Role;
-  means: Means;
+  transports: Transports;
   tunnel: Tunnel;
   room: Room;
   signals: Signals;
@@ -47,11 +47,11 @@ export interface DialerOptions {
   timeoutMs: number;
 }
 
-/** Keeps a tunnel supplied with links until it ends. The sender leads, and the receiver does as it is asked. */
+/** Keeps a tunnel supplied with links until it ends. The host leads, and the guest does as it is asked. */
 export class Dialer {
   readonly #options: DialerOptions;
   readonly #tunnel: Tunnel;
-  readonly #line: Line;
+  readonly #context: DialContext;
   readonly #webrtc: WebRtcLinks | undefined;
   readonly #failures = new Map<string, string>();
   #port: TcpPort | undefined;
@@ -62,7 +62,7 @@ export class Dialer {
   #wantedLinks = 1;
 
   constructor(options: DialerOptions) {
-    const { tunnel, room, signals, clock, reporter, means } = options;
+    const { tunnel, room, signals, clock, reporter, transports } = options;
     this.#options = options;
     this.#tunnel = tunnel;
     const failed = (what: string, reason: unknown): void => {
@@ -72,8 +72,9 @@ export class Dialer {
       this.#failures.set(what, messageOf(reason));
       reporter.log(`${what} failed: ${messageOf(reason)}`);
     };
-    this.#line = { tunnel, room, signals, clock, failed };
-    this.#webrtc = means.webrtc && new WebRtcLinks(this.#line, means.webrtc, means.iceServers);
+    this.#context = { tunnel, room, signals, clock, failed };
+    this.#webrtc =
+      transports.webrtc && new WebRtcLinks(this.#context, transports.webrtc, transports.iceServers);
   }
 
   /** Never rejects: a failure ends the tunnel. */
@@ -83,7 +84,7 @@ export class Dialer {
       await this.#prepare();
       this.#announce(0);
       const leading =
-        role === 'sender'
+        role === 'host'
           ? [this.#lead(), this.#trim(), stripe(this.#tunnel, clock, (n) => this.#widenTo(n))]
           : [];
       await Promise.all([this.#listen(), this.#watch(), ...leading]);
@@ -93,20 +94,20 @@ export class Dialer {
   }
 
   async #prepare(): Promise<void> {
-    const { means, room } = this.#options;
+    const { transports, room } = this.#options;
     const tunnel = this.#tunnel;
-    const port = await means.tcp?.((link) => tunnel.attach(link, { accepted: true }));
+    const port = await transports.tcp?.((link) => tunnel.attach(link, { accepted: true }));
     onAbort(tunnel.signal, () => port?.close());
     this.#port = port;
-    this.#tcp = port && new TcpLinks(this.#line, port);
+    this.#tcp = port && new TcpLinks(this.#context, port);
     if (port) this.#paths.push('tcp');
     if (this.#webrtc) this.#paths.push('webrtc');
     // A server that has not said may have a relay, and trying it will tell.
-    if (means.relay && (await room.services(tunnel.signal)).relay !== false) this.#paths.push('relay');
+    if (transports.relay && (await room.services(tunnel.signal)).relay !== false) this.#paths.push('relay');
   }
 
   #announce(round: number): void {
-    this.#line.signals.send({
+    this.#context.signals.send({
       type: 'dial',
       round,
       paths: this.#paths,
@@ -119,7 +120,7 @@ export class Dialer {
     const allowance = new Allowance(this.#options.clock);
     try {
       for (;;) {
-        const signal = await this.#line.signals.receive(tunnel.signal);
+        const signal = await this.#context.signals.receive(tunnel.signal);
         await allowance.spend(signal, tunnel.signal);
         this.#obey(signal);
       }
@@ -136,7 +137,7 @@ export class Dialer {
         this.#peer = signal;
         if (!this.#paths.some((path) => this.#shares(path)))
           this.#tunnel.fail(noCommonPath(this.#paths, signal.paths));
-        if (this.#options.role === 'receiver' && signal.round > 0) this.#announce(signal.round);
+        if (this.#options.role === 'guest' && signal.round > 0) this.#announce(signal.round);
         this.#tcp?.dial(signal.addresses);
         return this.#tunnel.linksChanged.notify();
       case 'more':
@@ -146,7 +147,7 @@ export class Dialer {
       case 'candidate':
         return this.#webrtc?.hear(signal);
       case 'relay':
-        return this.#shares('relay') ? void openRelayLink(this.#line, signal.link) : undefined;
+        return this.#shares('relay') ? void openRelayLink(this.#context, signal.link) : undefined;
       case 'farewell':
         // Both sides give up at about the same moment, and this one knows its own reasons.
         if (signal.code === 'no-link' && !this.#tunnel.lastPath) this.#tunnel.fail(this.#noLink());
@@ -189,7 +190,7 @@ export class Dialer {
       this.#tunnel.surplus(Math.max(this.#wantedLinks, linksToKeep(this.#tunnel)));
     for (;;) {
       await this.#upTo(TRIM_EVERY_MS, () => surplus().length > 0);
-      for (const lane of surplus()) lane.close('not needed');
+      for (const link of surplus()) link.close('not needed');
     }
   }
 
@@ -220,8 +221,8 @@ export class Dialer {
     if (await this.#upTo(hopeful ? RELAY_AFTER_MS - TCP_HEAD_START_MS : 0, direct)) return;
     if (this.#shares('relay') && !this.#tunnel.path) {
       this.#options.reporter.log(`opening relay link ${round}`);
-      this.#line.signals.send({ type: 'relay', link: round });
-      void openRelayLink(this.#line, round);
+      this.#context.signals.send({ type: 'relay', link: round });
+      void openRelayLink(this.#context, round);
     }
     await this.#upTo(ROUND_MS, () => this.#tunnel.path !== undefined);
   }
@@ -230,7 +231,7 @@ export class Dialer {
     this.#wantedLinks = wanted;
     const count = wanted - this.#tunnel.links.length;
     if (this.#tunnel.path === 'webrtc') for (let i = 0; i < count; i++) this.#webrtc?.offer();
-    else if (!this.#tcp?.widen(count)) this.#line.signals.send({ type: 'more', count });
+    else if (!this.#tcp?.widen(count)) this.#context.signals.send({ type: 'more', count });
   }
 
   #redial(): void {

@@ -9,7 +9,7 @@ const LENGTH_BYTES = 4;
 const MAX_FIRST_FRAME_BYTES = 4096;
 
 /** An ordered stream of bytes to the peer. */
-export interface Outlet {
+export interface ByteWriter {
   write(parts: readonly Uint8Array[]): void;
   close(): void;
 }
@@ -17,16 +17,16 @@ export interface Outlet {
 /** A link over a byte stream, in which each frame follows its length. The stream's owner calls `push` and `end`. */
 export class FramedLink implements Link {
   readonly path: Path;
-  #outlet: Outlet | undefined;
+  #writer: ByteWriter | undefined;
   #listener: LinkListener | undefined;
   #limit = MAX_FIRST_FRAME_BYTES;
   /** The frame being put together, length included. Reused for the next. */
   #buffer = new Uint8Array(LENGTH_BYTES + MAX_FIRST_FRAME_BYTES);
   #filled = 0;
 
-  constructor(path: Path, outlet: Outlet) {
+  constructor(path: Path, writer: ByteWriter) {
     this.path = path;
-    this.#outlet = outlet;
+    this.#writer = writer;
   }
 
   listen(listener: LinkListener): void {
@@ -36,18 +36,18 @@ export class FramedLink implements Link {
   send(frame: readonly Uint8Array[]): void {
     const length = new Uint8Array(LENGTH_BYTES);
     new DataView(length.buffer).setUint32(0, sizeOf(frame));
-    this.#outlet?.write([length, ...frame]);
+    this.#writer?.write([length, ...frame]);
   }
 
   close(): void {
-    const outlet = this.#outlet;
-    this.#outlet = undefined;
-    outlet?.close();
+    const writer = this.#writer;
+    this.#writer = undefined;
+    writer?.close();
   }
 
   /** Takes the next bytes of the stream. The caller may reuse `chunk` afterwards. */
   push(chunk: Uint8Array): void {
-    while (chunk.length > 0 && this.#outlet) {
+    while (chunk.length > 0 && this.#writer) {
       const start = this.#filled > 0 ? this.#buffer.subarray(0, this.#filled) : chunk;
       const size = LENGTH_BYTES + (start.length < LENGTH_BYTES ? 0 : lengthAt(start));
       if (size > LENGTH_BYTES + this.#limit) return this.end('oversized frame');
@@ -64,7 +64,7 @@ export class FramedLink implements Link {
 
   /** Says that the stream has ended. */
   end(reason: string | NtError): void {
-    if (!this.#outlet) return;
+    if (!this.#writer) return;
     this.close();
     this.#listener?.closed(reason);
   }

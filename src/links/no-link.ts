@@ -1,6 +1,6 @@
 import { NtError } from '../base/errors.js';
 import type { Path } from '../base/events.js';
-import { PATHS } from '../tunnel/lanes.js';
+import { PATHS } from '../tunnel/link-set.js';
 
 const GET_A_RELAY =
   'Use a server with a relay (nt serve on a machine that both can reach), or name STUN and TURN servers with --ice.';

@@ -1,14 +1,14 @@
 import { NtError } from '../base/errors.js';
 import { FramedLink, messagesOf } from './framing.js';
-import type { Line } from './line.js';
+import type { DialContext } from './context.js';
 
 /** Small enough that a slow connection shows signs of life within a record. */
 const MESSAGE_BYTES = 128 * 1024;
 const QUOTA_CLOSE_CODE = 4008;
 
 /** Opens this side's end of a link through the server's relay. */
-export async function openRelayLink(line: Line, number: number): Promise<void> {
-  const { room, tunnel } = line;
+export async function openRelayLink(context: DialContext, number: number): Promise<void> {
+  const { room, tunnel } = context;
   try {
     const socket = await room.openRelay(number, tunnel.signal);
     const link = new FramedLink('relay', {
@@ -28,6 +28,6 @@ export async function openRelayLink(line: Line, number: number): Promise<void> {
         ),
     });
   } catch (error) {
-    line.failed('The relay', error);
+    context.failed('The relay', error);
   }
 }

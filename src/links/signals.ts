@@ -2,9 +2,9 @@ import { concatBytes } from '@noble/hashes/utils.js';
 import * as v from 'valibot';
 import { NtError } from '../base/errors.js';
 import { decodeJson, encodeJson } from '../base/json.js';
-import type { Wire } from '../rooms/room.js';
+import type { RoomChannel } from '../rooms/room.js';
 import { FarewellSchema } from '../tunnel/farewell.js';
-import { Sealer, type Secrets } from '../tunnel/keys.js';
+import { Sealer, type Secrets } from '../tunnel/crypto/keys.js';
 
 export const MOST_ADDRESSES = 16;
 export const MOST_LINKS = 8;
@@ -35,20 +35,20 @@ export type Signal = v.InferOutput<typeof SignalSchema>;
 
 /** What the dialers say to each other through the room, sealed and numbered so that the server can do nothing with it. */
 export class Signals {
-  readonly #wire: Wire;
+  readonly #room: RoomChannel;
   readonly #sealer: Sealer;
   #sent = 0;
   #received = 0;
   #sending: Promise<void> = Promise.resolve();
 
-  constructor(wire: Wire, secrets: Secrets) {
-    this.#wire = wire;
+  constructor(room: RoomChannel, secrets: Secrets) {
+    this.#room = room;
     this.#sealer = new Sealer(secrets, 'signal');
   }
 
   send(signal: Signal): void {
     const sealing = this.#sealer.seal(this.#sent++, encodeJson(signal));
-    this.#sending = this.#sending.then(async () => this.#wire.send(concatBytes(...(await sealing))));
+    this.#sending = this.#sending.then(async () => this.#room.send(concatBytes(...(await sealing))));
   }
 
   /** Resolves once the room has been handed everything that was sent. */
@@ -59,7 +59,7 @@ export class Signals {
   /** The next signal that this release understands. */
   async receive(abort: AbortSignal): Promise<Signal> {
     for (;;) {
-      const plain = await this.#sealer.open(this.#received++, await this.#wire.receive(abort));
+      const plain = await this.#sealer.open(this.#received++, await this.#room.receive(abort));
       if (!plain) throw new NtError('wrong-code', 'A message from the other side was altered on its way.');
       const signal = decodeJson(SignalSchema, plain);
       if (signal) return signal;

@@ -1,5 +1,5 @@
 import type { Link } from '../tunnel/link.js';
-import type { Line } from './line.js';
+import type { DialContext } from './context.js';
 import type { Address } from './signals.js';
 
 /** A listening port and the means to connect, where the platform has them. */
@@ -16,12 +16,12 @@ export type TcpOpener = (accept: (link: Link) => void) => Promise<TcpPort>;
 
 /** Makes direct TCP links. Both sides listen and both connect, since a firewall may let only one way through. */
 export class TcpLinks {
-  readonly #line: Line;
+  readonly #context: DialContext;
   readonly #port: TcpPort;
   readonly #dialled = new WeakMap<Link, Address>();
 
-  constructor(line: Line, port: TcpPort) {
-    this.#line = line;
+  constructor(context: DialContext, port: TcpPort) {
+    this.#context = context;
     this.#port = port;
   }
 
@@ -31,19 +31,19 @@ export class TcpLinks {
 
   /** Opens more links the way that a working one was opened. Returns false when the peer opened them all. */
   widen(count: number): boolean {
-    const address = this.#line.tunnel.links.map((link) => this.#dialled.get(link)).find(Boolean);
+    const address = this.#context.tunnel.links.map((link) => this.#dialled.get(link)).find(Boolean);
     if (address) this.dial(Array.from({ length: count }, () => address));
     return address !== undefined;
   }
 
   async #connect(address: Address): Promise<void> {
-    const { tunnel } = this.#line;
+    const { tunnel } = this.#context;
     try {
       const link = await this.#port.connect(address, tunnel.signal);
       this.#dialled.set(link, address);
       tunnel.attach(link);
     } catch (error) {
-      this.#line.failed('TCP', error);
+      this.#context.failed('TCP', error);
     }
   }
 }

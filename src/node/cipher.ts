@@ -1,5 +1,5 @@
 import { createCipheriv, createDecipheriv, createSecretKey } from 'node:crypto';
-import { type Cipher, TAG_BYTES } from '../tunnel/cipher.js';
+import { type Cipher, TAG_BYTES } from '../tunnel/crypto/cipher.js';
 import { free } from './free.js';
 
 export const nodeCipher: Cipher = (raw) => {

@@ -1,5 +1,5 @@
 import type { Writable } from 'node:stream';
-import type { Received, ReceiverOptions, SenderOptions } from '../session/options.js';
+import type { Received, ReceiverOptions, SenderOptions } from '../connection/options.js';
 
 export const ENGINE_NAMES = ['datachannel', 'wrtc'] as const;
 export type EngineName = (typeof ENGINE_NAMES)[number];

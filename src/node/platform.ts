@@ -1,13 +1,13 @@
 import { systemClock } from '../base/clock.js';
 import { NtError } from '../base/errors.js';
-import type { Platform, SessionOptions } from '../session/index.js';
+import type { Platform, SessionOptions } from '../connection/index.js';
 import { nodeCipher } from './cipher.js';
-import { nodeCodec } from './files/index.js';
-import { checkInterface } from './interfaces.js';
-import { engineLoader } from './links/engines.js';
-import { tcpOn } from './links/tcp.js';
+import { nodeCodec } from './codec.js';
+import { checkInterface } from './network/interfaces.js';
+import { engineLoader } from './engines/load.js';
+import { tcpOn } from './network/tcp.js';
 import { ENGINE_NAMES, type NetworkOptions } from './options.js';
-import { nodeVenue } from './rooms/index.js';
+import { nodeRendezvous } from './rendezvous.js';
 
 export function nodePlatform(options: SessionOptions & NetworkOptions): Platform {
   const { engine, proxy, path } = options;
@@ -20,7 +20,7 @@ export function nodePlatform(options: SessionOptions & NetworkOptions): Platform
     clock: systemClock,
     cipher: nodeCipher,
     codec: nodeCodec,
-    venue: (server, reporter) => nodeVenue({ ...options, server }, reporter),
+    rendezvous: (server, reporter) => nodeRendezvous({ ...options, server }, reporter),
     ...(!proxy && {
       tcp: tcpOn(options.interface),
       webrtc: engineLoader(options, (message) => options.onLog?.(message)),

@@ -6,8 +6,8 @@ import { within } from '../base/waiting.js';
 /** How long a healthy server may take to answer: enough for two lost SYNs. */
 export const PATIENCE_MS = 5000;
 
-/** What every part of a venue works with. */
-export interface Context {
+/** What every part of a rendezvous works with. */
+export interface RoomContext {
   clock: Clock;
   reporter: Reporter;
   /** The server as messages name it, with no credentials. */
@@ -17,7 +17,7 @@ export interface Context {
 
 /** Runs one request to the server, and fails it when the server stays silent. */
 export function promptly<T>(
-  { clock, patienceMs, serverName }: Context,
+  { clock, patienceMs, serverName }: RoomContext,
   signal: AbortSignal,
   work: (signal: AbortSignal) => Promise<T>,
 ): Promise<T> {

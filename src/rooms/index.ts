@@ -3,19 +3,19 @@ import type { Reporter } from '../base/events.js';
 import { parseAddress, type ServerSettings } from './address.js';
 import { PATIENCE_MS } from './context.js';
 import type { Network } from './network.js';
-import type { Venue } from './room.js';
-import { signalingVenue } from './signaling/venue.js';
+import type { Rendezvous } from './room.js';
+import { signalingRendezvous } from './signaling/rendezvous.js';
 
 export type { ServerSettings };
 export type { Answer, Network, Socket, SocketListener } from './network.js';
-export type { Hosted, IceServer, Room, Services, Venue, Wire } from './room.js';
+export type { Hosted, IceServer, Room, Services, Rendezvous, RoomChannel } from './room.js';
 
-/** The venue that a server setting names. Nothing is contacted until a room is wanted. */
-export async function openVenue(
+/** The rendezvous that a server setting names. Nothing is contacted until a room is wanted. */
+export async function openRendezvous(
   settings: ServerSettings,
   network: Network,
   { clock, reporter }: { clock: Clock; reporter: Reporter },
-): Promise<Venue> {
+): Promise<Rendezvous> {
   const address = parseAddress(settings);
   const server = settings.server.trim();
   const context = {
@@ -24,7 +24,7 @@ export async function openVenue(
     serverName: address.name,
     patienceMs: network.patienceMs ?? PATIENCE_MS,
   };
-  if (address.kind === 'signaling') return signalingVenue(server, address, network, context);
-  const { mailboxVenue } = await import('./mailbox/venue.js');
-  return mailboxVenue(server, address, network, context);
+  if (address.kind === 'signaling') return signalingRendezvous(server, address, network, context);
+  const { mailboxRendezvous } = await import('./mailbox/rendezvous.js');
+  return mailboxRendezvous(server, address, network, context);
 }

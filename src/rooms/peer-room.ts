@@ -1,19 +1,19 @@
 import { messageOf, NtError } from '../base/errors.js';
-import type { Role } from '../base/role.js';
+import { type Role, WIRE_ROLES } from '../base/role.js';
 import { within } from '../base/waiting.js';
-import type { Context } from './context.js';
-import { Exchange } from './exchange.js';
+import type { RoomContext } from './context.js';
+import { ReliableChannel } from './reliable-channel.js';
 import { decodeFrame, encodeFrame } from './frames.js';
 import type { Socket } from './network.js';
 import type { Room, Services } from './room.js';
-import { Seat } from './seat.js';
+import { RoomSocket } from './room-socket.js';
 
 export const CODE_LIFETIME_MS = 3_600_000;
 const FAREWELL_MS = 500;
-/** The share of the usual patience in which a sender must answer: more than its longest back-off. */
-const SENDER_PATIENCE = 0.8;
+/** The share of the usual patience in which a host must answer: more than its longest back-off. */
+const HOST_PATIENCE = 0.8;
 
-export interface Entry {
+export interface RoomRequest {
   id: string;
   role: Role;
   /** Whether the code was issued under a slot or chosen under a name. */
@@ -21,101 +21,101 @@ export interface Entry {
 }
 
 /** What differs between the kinds of server. */
-export interface Premises extends Pick<Room, 'services' | 'openRelay'> {
+export interface RoomBackend extends Pick<Room, 'services' | 'openRelay'> {
   /** Whether frames can be lost even while both peers are connected. */
   readonly lossy: boolean;
   connect(signal: AbortSignal): Promise<Socket>;
   /** Called for every new socket. */
-  seated?(): void;
+  connected?(): void;
   /** Text that is not a frame of ours, heard before the peer. */
-  overheard?(text: string, room: PeerRoom): void;
+  foreignText?(text: string, room: PeerRoom): void;
   /** The server closed the socket before the peer was heard. */
-  turnedAway?(code: number, reason: string, room: PeerRoom): void;
+  closedEarly?(code: number, reason: string, room: PeerRoom): void;
   /** Another client of our role has answered that the room is theirs. */
-  ousted?(): void;
+  displaced?(): void;
   /** Gives back what the server holds for us. */
-  vacate?(signal: AbortSignal): Promise<void>;
+  release?(signal: AbortSignal): Promise<void>;
 }
 
 export function unknownCode(): NtError {
   return new NtError('unknown-code', 'No sender is waiting with this code: it is unknown, used or expired.');
 }
 
-/** A room on any kind of server: an exchange with the peer, through a seat that is kept. */
+/** A room on any kind of server: a reliable channel to the peer, over a socket that reconnects. */
 export class PeerRoom implements Room {
   readonly id: string;
-  readonly #entry: Entry;
-  readonly #premises: Premises;
-  readonly #context: Context;
-  readonly #exchange: Exchange;
-  readonly #seat: Seat;
+  readonly #request: RoomRequest;
+  readonly #backend: RoomBackend;
+  readonly #context: RoomContext;
+  readonly #channel: ReliableChannel;
+  readonly #socket: RoomSocket;
   readonly #timers = new Set<() => void>();
   #dependents: (() => Promise<void>)[] = [];
   #closing: Promise<void> | undefined;
 
-  constructor(entry: Entry, premises: Premises, first: Socket, context: Context) {
-    this.id = entry.id;
-    this.#entry = entry;
-    this.#premises = premises;
+  constructor(request: RoomRequest, backend: RoomBackend, first: Socket, context: RoomContext) {
+    this.id = request.id;
+    this.#request = request;
+    this.#backend = backend;
     this.#context = context;
-    this.#exchange = new Exchange({
-      role: entry.role,
+    this.#channel = new ReliableChannel({
+      role: request.role,
       clock: context.clock,
-      lossy: premises.lossy,
-      transmit: (frame) => this.#seat.send(encodeFrame(frame)),
+      lossy: backend.lossy,
+      transmit: (frame) => this.#socket.send(encodeFrame(frame)),
       busy: () => {
-        premises.ousted?.();
+        backend.displaced?.();
         this.refuse();
       },
     });
-    this.#seat = new Seat(
+    this.#socket = new RoomSocket(
       {
-        connect: (signal) => premises.connect(signal),
-        seated: () => {
-          this.#exchange.greet();
-          premises.seated?.();
+        connect: (signal) => backend.connect(signal),
+        connected: () => {
+          this.#channel.greet();
+          backend.connected?.();
         },
         heard: (text) => {
           const frame = decodeFrame(text);
-          if (frame) this.#exchange.hear(frame);
-          else if (!this.#exchange.hasMet) premises.overheard?.(text, this);
+          if (frame) this.#channel.hear(frame);
+          else if (!this.#channel.hasMet) backend.foreignText?.(text, this);
         },
-        unseated: (code, reason) => {
-          if (!this.#exchange.hasMet) premises.turnedAway?.(code, reason, this);
+        disconnected: (code, reason) => {
+          if (!this.#channel.hasMet) backend.closedEarly?.(code, reason, this);
         },
-        nudge: () => {
-          this.#exchange.greet();
-          return this.#exchange.hasMet;
+        keepAlive: () => {
+          this.#channel.greet();
+          return this.#channel.hasMet;
         },
       },
       context,
     );
-    this.#seat.take(first);
+    this.#socket.take(first);
   }
 
   send(message: Uint8Array): void {
-    this.#exchange.send(message);
+    this.#channel.send(message);
   }
 
   receive(signal: AbortSignal): Promise<Uint8Array> {
-    return this.#exchange.receive(signal);
+    return this.#channel.receive(signal);
   }
 
   met(signal: AbortSignal): Promise<void> {
-    return this.#exchange.met(signal);
+    return this.#channel.met(signal);
   }
 
   services(signal: AbortSignal): Promise<Services> {
-    return this.#premises.services(signal);
+    return this.#backend.services(signal);
   }
 
   async openRelay(link: number, signal: AbortSignal): Promise<Socket> {
-    await this.#seat.held(signal);
-    return this.#premises.openRelay(link, signal);
+    await this.#socket.whenConnected(signal);
+    return this.#backend.openRelay(link, signal);
   }
 
   probe(): void {
-    this.#seat.probe();
+    this.#socket.probe();
   }
 
   close(): Promise<void> {
@@ -129,28 +129,28 @@ export class PeerRoom implements Room {
 
   /** Ends a room in which the peer has not been heard. Once it has, a server cannot end it. */
   refuse(error: NtError = this.#taken()): void {
-    if (!this.#exchange.hasMet) this.#exchange.end(error);
+    if (!this.#channel.hasMet) this.#channel.end(error);
   }
 
   /** Calls `action` if the room is still open after `ms` and the peer has not been heard. */
-  ifLonelyAfter(ms: number, action: () => void): void {
+  ifAloneAfter(ms: number, action: () => void): void {
     if (this.#closing) return;
-    this.#timers.add(this.#context.clock.after(ms, () => this.#exchange.hasMet || action()));
+    this.#timers.add(this.#context.clock.after(ms, () => this.#channel.hasMet || action()));
   }
 
   expireAfter(ms: number): void {
     const hint = 'Send again to get a new code.';
-    this.ifLonelyAfter(ms, () =>
+    this.ifAloneAfter(ms, () =>
       this.refuse(new NtError('unknown-code', 'The code expired before anyone used it.', { hint })),
     );
   }
 
-  /** For a receiver with an issued code, whose sender must be there already. Closes the room if it is not. */
-  async expectSender(signal: AbortSignal): Promise<this> {
+  /** For a guest with an issued code, whose host must be there already. Closes the room if it is not. */
+  async expectHost(signal: AbortSignal): Promise<this> {
     const { patienceMs, serverName } = this.#context;
     const lost = new NtError('signaling', `The server at ${serverName} keeps dropping the connection.`);
-    this.ifLonelyAfter(patienceMs * SENDER_PATIENCE, () =>
-      this.refuse(this.#seat.isHeld ? unknownCode() : lost),
+    this.ifAloneAfter(patienceMs * HOST_PATIENCE, () =>
+      this.refuse(this.#socket.isConnected ? unknownCode() : lost),
     );
     try {
       await this.met(signal);
@@ -162,19 +162,19 @@ export class PeerRoom implements Room {
   }
 
   #taken(): NtError {
-    const { role, by } = this.#entry;
-    if (by === 'slot' && role === 'receiver') return unknownCode();
-    const message = `The room at ${this.#context.serverName} is full: another ${role} is using this code.`;
+    const { role, by } = this.#request;
+    if (by === 'slot' && role === 'guest') return unknownCode();
+    const message = `The room at ${this.#context.serverName} is full: another ${WIRE_ROLES[role]} is using this code.`;
     const hint = by === 'name' ? 'Choose a code with a different first word.' : 'Send again for a new code.';
     return new NtError('signaling', message, { hint });
   }
 
   async #leave(): Promise<void> {
     for (const cancel of this.#timers) cancel();
-    await this.#briefly((signal) => this.#exchange.leave(signal));
-    this.#exchange.end(new NtError('aborted', 'The room is closed.'));
-    await this.#briefly(async (signal) => this.#premises.vacate?.(signal));
-    this.#seat.leave();
+    await this.#briefly((signal) => this.#channel.leave(signal));
+    this.#channel.end(new NtError('aborted', 'The room is closed.'));
+    await this.#briefly(async (signal) => this.#backend.release?.(signal));
+    this.#socket.leave();
     for (const close of this.#dependents) await close();
   }
 

@@ -2,7 +2,7 @@ import type { Role } from '../base/role.js';
 import type { Socket } from './network.js';
 
 /** Small messages to and from the peer: each once and in order, unless the server cheats. */
-export interface Wire {
+export interface RoomChannel {
   /** Queues a message of up to 64 KiB, also while the peer or the server is away. */
   send(message: Uint8Array): void;
   receive(signal: AbortSignal): Promise<Uint8Array>;
@@ -13,7 +13,7 @@ export interface Wire {
  * `receive` rejects when the code expires unused (`unknown-code`), the room turns out to be taken
  * (`signaling`) or the peer seems to be gone (`peer-lost`).
  */
-export interface Room extends Wire {
+export interface Room extends RoomChannel {
   /** The same on both sides. The handshake is bound to it. */
   readonly id: string;
   /** Resolves once the peer has been heard from. Rejects as `receive` does. */
@@ -40,24 +40,24 @@ export interface Services {
   relay?: boolean;
 }
 
-/** A room that a sender has opened, and how a receiver gets there. */
+/** A room that a host has opened, and how a guest gets there. */
 export interface Hosted {
   room: Room;
-  /** The server setting that the receiver needs. Absent on the LAN, where it needs none. */
+  /** The server setting that the guest needs. Absent on the LAN, where it needs none. */
   server?: string;
   /** The address of the web page, where there is one. */
   page?: string;
 }
 
 /** A place with rooms: a signaling server, a mailbox server or the LAN. */
-export interface Venue {
-  /** Opens a room under a fresh slot, for a sender. */
+export interface Rendezvous {
+  /** Opens a room under a fresh slot, for a host. */
   issue(signal: AbortSignal): Promise<Hosted & { slot: string }>;
-  /** Enters the room of a slot, for a receiver. Rejects with `unknown-code` when no sender is there. */
+  /** Enters the room of a slot, for a guest. Rejects with `unknown-code` when no host is there. */
   redeem(slot: string, signal: AbortSignal): Promise<Room>;
   /**
    * Enters the room that a chosen code names. Either side may come first.
-   * On the LAN the room is in the sender's process, so a receiver waits here until there is one.
+   * On the LAN the room is in the host's process, so a guest waits here until there is one.
    */
   join(name: string, role: Role, signal: AbortSignal): Promise<Hosted>;
 }

@@ -3,7 +3,7 @@
 // The *contents* of an offer are its files' bytes, joined in manifest order with nothing between them.
 // A position is an offset into the contents.
 import type { Offer } from '../base/events.js';
-import type { Manifest } from './manifest.js';
+import type { Manifest } from './manifest/manifest.js';
 import type { Range } from './ranges.js';
 
 export interface Readable {

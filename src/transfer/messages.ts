@@ -2,8 +2,8 @@
 import * as v from 'valibot';
 import { NtError } from '../base/errors.js';
 import { decodeJson, encodeJson } from '../base/json.js';
-import { MAX_MESSAGE_BYTES, type Pipe } from '../tunnel/pipe.js';
-import { Count } from './manifest.js';
+import { MAX_MESSAGE_BYTES, type Channel } from '../tunnel/channel.js';
+import { Count } from './manifest/manifest.js';
 
 export const TYPES = {
   offer: 1,
@@ -66,9 +66,9 @@ export function parse<T extends JsonType>(type: T, { body }: Message): Body<T> {
 }
 
 /** The next message, which must be of one of these types. */
-export async function expect(pipe: Pipe, ...types: Type[]): Promise<Message> {
+export async function expect(channel: Channel, ...types: Type[]): Promise<Message> {
   for (;;) {
-    const message = await pipe.receive();
+    const message = await channel.receive();
     const code = message[0] ?? 0;
     const type = types.find((name) => TYPES[name] === code);
     if (type) return { type, body: message.subarray(1) };

@@ -1,6 +1,6 @@
 import type { Clock } from '../base/clock.js';
 import type { ProgressEvent, Reporter } from '../base/events.js';
-import type { Pipe } from '../tunnel/pipe.js';
+import type { Channel } from '../tunnel/channel.js';
 import { encode, type Body } from './messages.js';
 
 const INTERVAL_MS = 100;
@@ -13,7 +13,7 @@ export function progressEvent({ bytes, checking }: Report, total: number | null)
 
 /** Tells both users how far the receiver is: at once after a pause, and otherwise ten times a second. */
 export class Progress {
-  readonly #pipe: Pipe;
+  readonly #channel: Channel;
   readonly #total: number | null;
   readonly #reporter: Reporter;
   readonly #clock: Clock;
@@ -23,8 +23,12 @@ export class Progress {
   /** What the reporter threw inside a timer, kept for the next caller. */
   #failure: { thrown: unknown } | undefined;
 
-  constructor(pipe: Pipe, total: number | null, { reporter, clock }: { reporter: Reporter; clock: Clock }) {
-    this.#pipe = pipe;
+  constructor(
+    channel: Channel,
+    total: number | null,
+    { reporter, clock }: { reporter: Reporter; clock: Clock },
+  ) {
+    this.#channel = channel;
     this.#total = total;
     this.#reporter = reporter;
     this.#clock = clock;
@@ -54,10 +58,10 @@ export class Progress {
     this.#unsaid = undefined;
     this.#reporter.emit(progressEvent(report, this.#total));
     // Writing never waits for a report, and reports do not pile up behind a sender that is away.
-    // If the pipe has failed, the next `receive` says so.
+    // If the channel has failed, the next `receive` says so.
     if (this.#sending < 2) {
       this.#sending++;
-      void Promise.allSettled([this.#pipe.send(encode('progress', report))]).then(() => this.#sending--);
+      void Promise.allSettled([this.#channel.send(encode('progress', report))]).then(() => this.#sending--);
     }
     this.#cancelPause = this.#clock.after(INTERVAL_MS, () => {
       this.#cancelPause = undefined;

@@ -1,6 +1,6 @@
 // Finds out which blocks of an earlier part equal the source. Both sides hash at the same time.
 import { NtError } from '../base/errors.js';
-import type { Pipe } from '../tunnel/pipe.js';
+import type { Channel } from '../tunnel/channel.js';
 import type { Codec, Readable } from './ends.js';
 import { encodeBytes, expect, MAX_RANGES, violation } from './messages.js';
 import { blocks, extend, longest, type Range } from './ranges.js';
@@ -50,7 +50,7 @@ export async function* hashMessages(
 
 /** The receiver's half. Returns the ranges to keep, and reports the bytes found equal as it goes. */
 export async function matchHashes(
-  pipe: Pipe,
+  channel: Channel,
   part: Readable,
   held: readonly Range[],
   sha256: Hash,
@@ -60,8 +60,8 @@ export async function matchHashes(
   let bytes = 0;
   let theirs: Uint8Array = new Uint8Array();
   report(bytes);
-  for await (const { block, hash } of hashBlocks(part, held, sha256, pipe.signal)) {
-    if (theirs.length === 0) theirs = (await expect(pipe, 'hashes')).body;
+  for await (const { block, hash } of hashBlocks(part, held, sha256, channel.signal)) {
+    if (theirs.length === 0) theirs = (await expect(channel, 'hashes')).body;
     if (theirs.length < HASH_BYTES) throw violation('a broken hash');
     if (hash.every((byte, at) => byte === theirs[at])) {
       extend(equal, block);

@@ -1,6 +1,5 @@
 import * as v from 'valibot';
 import { type ErrorCode, NtError } from '../base/errors.js';
-import type { Role } from '../base/role.js';
 
 const MAX_MESSAGE_LENGTH = 600;
 
@@ -29,7 +28,7 @@ export function farewellFor(error: NtError | undefined): Farewell {
 }
 
 /** The error with which the tunnel ends when `peer` has said farewell. */
-export function errorFor({ code, message }: Farewell, peer: Role): NtError {
+export function errorFor({ code, message }: Farewell, peer: string): NtError {
   if (code === 'declined') return new NtError(code, `The ${peer} declined the transfer.`);
   if (code === 'sas-refused') return new NtError(code, `The ${peer} did not confirm that the digits match.`);
   const shared = SHARED.find((known) => known === code);

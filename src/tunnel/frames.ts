@@ -1,6 +1,6 @@
-import { TAG_BYTES } from './cipher.js';
-import { MAC_BYTES } from './keys.js';
-import { MAX_MESSAGE_BYTES } from './pipe.js';
+import { TAG_BYTES } from './crypto/cipher.js';
+import { MAC_BYTES } from './crypto/keys.js';
+import { MAX_MESSAGE_BYTES } from './channel.js';
 
 const TYPES = { hello: 1, status: 2, record: 3, farewell: 4 } as const;
 

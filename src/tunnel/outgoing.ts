@@ -2,8 +2,8 @@ import type { Clock } from '../base/clock.js';
 import { BUFFER_BYTES, costOf, FIRST_CREDIT_BYTES } from './credit.js';
 import type { Acknowledgement } from './frames.js';
 import { acknowledges } from './incoming.js';
-import type { Lane, SealedRecord } from './lane.js';
-import { Spares } from './spares.js';
+import type { LinkState, SealedRecord } from './link-state.js';
+import { BufferPool } from './buffer-pool.js';
 
 /** A record straggles once it has been out this much longer than an idle link takes twice over. */
 const STRAGGLER_SLACK_MS = 50;
@@ -19,7 +19,7 @@ interface Kept extends SealedRecord {
 export class Outgoing {
   /** Bytes that the peer has acknowledged. */
   deliveredBytes = 0;
-  readonly spares = new Spares();
+  readonly buffers = new BufferPool();
   readonly #clock: Clock;
   /** In order of number. */
   readonly #kept = new Map<number, Kept>();
@@ -77,7 +77,7 @@ export class Outgoing {
       this.#movedAt = this.#clock.now();
       if (record.sentAt === undefined) this.#waiting--;
       // A second copy may still be queued on some link.
-      if (record.timesSent === 1) this.spares.give(record.sealed);
+      if (record.timesSent === 1) this.buffers.give(record.sealed);
     }
   }
 
@@ -91,30 +91,30 @@ export class Outgoing {
     }
   }
 
-  /** Sends what waits, and copies of stragglers, oldest first, for as long as a lane has room. */
-  deal(lanes: readonly Lane[]): void {
-    if (!this.isBacklogged && lanes.length < 2) return;
+  /** Sends what waits, and copies of stragglers, oldest first, for as long as a link has room. */
+  deal(links: readonly LinkState[]): void {
+    if (!this.isBacklogged && links.length < 2) return;
     const now = this.#clock.now();
-    let lane = roomiest(lanes);
+    let link = roomiest(links);
     for (const record of this.#kept.values()) {
-      if (!lane) return;
+      if (!link) return;
       if (record.sentAt === undefined) this.#waiting--;
-      else if (now - record.sentAt < patienceMs(lane, this.isBacklogged) || lane.carries(record.number))
+      else if (now - record.sentAt < patienceMs(link, this.isBacklogged) || link.carries(record.number))
         continue;
       record.sentAt = now;
       record.timesSent++;
-      lane.sendRecord(record);
-      lane = roomiest(lanes);
+      link.sendRecord(record);
+      link = roomiest(links);
     }
   }
 }
 
-function roomiest(lanes: readonly Lane[]): Lane | undefined {
-  const open = lanes.filter(({ window }) => window.load < 1);
+function roomiest(links: readonly LinkState[]): LinkState | undefined {
+  const open = links.filter(({ window }) => window.load < 1);
   return open.sort((a, b) => a.window.load - b.window.load)[0];
 }
 
 /** A copy takes the place of a new record, so it is made less readily while there are new ones. */
-function patienceMs({ window }: Lane, busy: boolean): number {
+function patienceMs({ window }: LinkState, busy: boolean): number {
   return (2 * window.latencyMs + STRAGGLER_SLACK_MS) * (busy ? 3 : 1);
 }

@@ -2,16 +2,15 @@ import type { Clock } from '../base/clock.js';
 import { abortError, messageOf, NtError, toNtError } from '../base/errors.js';
 import type { Path } from '../base/events.js';
 import { decodeJson, encodeJson } from '../base/json.js';
-import { otherRole } from '../base/role.js';
 import { Condition, patiently } from '../base/waiting.js';
 import { errorFor, type Farewell, FarewellSchema } from './farewell.js';
 import { Incoming } from './incoming.js';
-import { Sealer, type Secrets } from './keys.js';
-import { Lane, type LaneHost, SILENCE_MS } from './lane.js';
-import { Lanes } from './lanes.js';
+import { Sealer, type Secrets } from './crypto/keys.js';
+import { LinkState, type LinkOwner, SILENCE_MS } from './link-state.js';
+import { LinkSet } from './link-set.js';
 import type { Link } from './link.js';
 import { Outgoing } from './outgoing.js';
-import { MAX_MESSAGE_BYTES, type Pipe } from './pipe.js';
+import { MAX_MESSAGE_BYTES, type Channel } from './channel.js';
 
 const TICK_MS = 100;
 /** How long a farewell may take to get through before the links are closed regardless. */
@@ -27,18 +26,20 @@ export interface TunnelOptions {
   clock: Clock;
   /** How long to wait for a peer that has been heard from and then is not. */
   timeoutMs: number;
+  /** What errors call the other side. */
+  peerName: string;
   log: (message: string) => void;
 }
 
-/** One ordered, sealed, flow-controlled pipe over whatever links exist at the moment. */
-export class Tunnel implements Pipe {
+/** One ordered, sealed, flow-controlled channel over whatever links exist at the moment. */
+export class Tunnel implements Channel {
   peerIsDone = false;
   /** Notified when a link comes up or goes down. */
   readonly linksChanged = new Condition();
   readonly #options: TunnelOptions;
   readonly #records: Sealer;
   readonly #farewells: Sealer;
-  readonly #lanes = new Lanes();
+  readonly #links = new LinkSet();
   readonly #incoming = new Incoming();
   readonly #outgoing: Outgoing;
   readonly #moved = new Condition();
@@ -63,20 +64,20 @@ export class Tunnel implements Pipe {
 
   /** The links that carry records, all of one path, oldest first. */
   get links(): Link[] {
-    return this.#lanes.active.map(({ link }) => link);
+    return this.#links.active.map(({ link }) => link);
   }
 
   get path(): Path | undefined {
-    return this.#lanes.active[0]?.path;
+    return this.#links.active[0]?.path;
   }
 
   /** The path in use, or the last that was. */
   get lastPath(): Path | undefined {
-    return this.#lanes.lastPath;
+    return this.#links.lastPath;
   }
 
   get roundTripMs(): number {
-    return Math.min(...this.#lanes.active.map(({ window }) => window.roundTripMs));
+    return Math.min(...this.#links.active.map(({ window }) => window.roundTripMs));
   }
 
   get congestedMs(): number {
@@ -90,23 +91,23 @@ export class Tunnel implements Pipe {
 
   get messageBytes(): number {
     const { least, most, perWindow } = RECORD_BYTES;
-    const { active } = this.#lanes;
-    const window = active.reduce((sum, lane) => sum + lane.window.size, 0) / Math.max(1, active.length);
+    const { active } = this.#links;
+    const window = active.reduce((sum, state) => sum + state.window.size, 0) / Math.max(1, active.length);
     return Math.min(most, Math.max(least, 2 ** Math.floor(Math.log2(window / perWindow))));
   }
 
-  /** Takes over a link, which carries records once it has proved itself. See `Lane` for `accepted`. */
+  /** Takes over a link, which carries records once it has proved itself. See `LinkState` for `accepted`. */
   attach(link: Link, { accepted = false } = {}): void {
     if (this.signal.aborted) return link.close();
-    const lane = new Lane(link, this.#host, accepted);
-    this.#lanes.add(lane);
-    lane.listen();
+    const state = new LinkState(link, this.#owner, accepted);
+    this.#links.add(state);
+    state.listen();
   }
 
   /** The links of worse paths, and all but the oldest `count` of the best. */
-  surplus(count: number): Pick<Lane, 'close'>[] {
-    const kept = this.#lanes.active.slice(0, count);
-    return this.#lanes.proven.filter((lane) => !kept.includes(lane));
+  surplus(count: number): Pick<LinkState, 'close'>[] {
+    const kept = this.#links.active.slice(0, count);
+    return this.#links.proven.filter((state) => !kept.includes(state));
   }
 
   send(message: Uint8Array): Promise<void> {
@@ -119,7 +120,7 @@ export class Tunnel implements Pipe {
     for (;;) {
       if (this.signal.aborted) throw abortError(this.signal);
       const message = this.#incoming.read();
-      if (this.#incoming.owesCredit) for (const lane of this.#lanes.active) lane.sendStatus();
+      if (this.#incoming.owesCredit) for (const state of this.#links.active) state.sendStatus();
       if (message) return message;
       await this.#moved.until(() => this.#incoming.readable, this.signal);
     }
@@ -135,7 +136,7 @@ export class Tunnel implements Pipe {
     );
   }
 
-  /** Ends the pipe with this error, unless it has ended. The links stay until `close`. */
+  /** Ends the channel with this error, unless it has ended. The links stay until `close`. */
   fail(error: NtError): void {
     this.#life.abort(error);
   }
@@ -143,7 +144,7 @@ export class Tunnel implements Pipe {
   /** Ends the tunnel on the peer's word, by whatever way that came. */
   hear(farewell: Farewell): void {
     this.peerIsDone ||= farewell.code === 'done';
-    this.fail(errorFor(farewell, otherRole(this.#options.secrets.role)));
+    this.fail(errorFor(farewell, this.#options.peerName));
     this.#release();
   }
 
@@ -151,9 +152,9 @@ export class Tunnel implements Pipe {
   async close(farewell: Farewell): Promise<void> {
     this.fail(new NtError('aborted', 'The tunnel is closed.'));
     const sealed = await this.#farewells.seal(0, encodeJson(farewell));
-    for (const lane of this.#lanes.proven) lane.sendFarewell(sealed);
+    for (const state of this.#links.proven) state.sendFarewell(sealed);
     const cancel = this.#options.clock.after(FAREWELL_MS, () => this.#release());
-    await this.linksChanged.until(() => this.#lanes.active.length === 0, new AbortController().signal);
+    await this.linksChanged.until(() => this.#links.active.length === 0, new AbortController().signal);
     cancel();
     this.#release();
   }
@@ -164,7 +165,7 @@ export class Tunnel implements Pipe {
     if (this.signal.aborted) throw abortError(this.signal);
     await this.#wait(() => this.#outgoing.hasRoomFor(message), this.#outgoing.isMostlyInFlight);
     const number = this.#nextNumber++;
-    const sealed = await this.#records.seal(number, message, (bytes) => this.#outgoing.spares.take(bytes));
+    const sealed = await this.#records.seal(number, message, (bytes) => this.#outgoing.buffers.take(bytes));
     this.#outgoing.add(number, message, sealed);
     this.#deal();
     await this.#wait(() => !this.#outgoing.isBacklogged, true);
@@ -178,29 +179,29 @@ export class Tunnel implements Pipe {
   }
 
   #deal(): void {
-    if (!this.signal.aborted) this.#outgoing.deal(this.#lanes.active);
+    if (!this.signal.aborted) this.#outgoing.deal(this.#links.active);
     this.#moved.notify();
   }
 
   #tick(): void {
-    const { clock, timeoutMs, secrets } = this.#options;
+    const { clock, timeoutMs, peerName } = this.#options;
     this.#stopTicking = clock.after(TICK_MS, () => this.#tick());
-    for (const lane of this.#lanes.all) lane.tick();
+    for (const state of this.#links.all) state.tick();
     this.#deal();
     if (this.#heardAt === undefined) return;
     const lost =
-      this.#lanes.active.length === 0
+      this.#links.active.length === 0
         ? clock.now() - this.#heardAt > timeoutMs
         : this.#outgoing.stalledMs > Math.max(timeoutMs, SILENCE_MS) + STALL_GRACE_MS;
-    if (lost) this.fail(new NtError('peer-lost', `Lost the connection to the ${otherRole(secrets.role)}.`));
+    if (lost) this.fail(new NtError('peer-lost', `Lost the connection to the ${peerName}.`));
   }
 
   #release(): void {
     this.#stopTicking();
-    for (const lane of this.#lanes.all) lane.close('the tunnel ended');
+    for (const state of this.#links.all) state.close('the tunnel ended');
   }
 
-  async #open(number: number, sealed: Uint8Array): ReturnType<LaneHost['record']> {
+  async #open(number: number, sealed: Uint8Array): ReturnType<LinkOwner['record']> {
     if (this.#incoming.has(number)) return 'repeat';
     const message = await this.#records.open(number, sealed);
     if (!message) return 'forged';
@@ -213,7 +214,7 @@ export class Tunnel implements Pipe {
     return 'fresh';
   }
 
-  get #host(): LaneHost {
+  get #owner(): LinkOwner {
     const { clock, secrets, log } = this.#options;
     return {
       clock,
@@ -230,17 +231,17 @@ export class Tunnel implements Pipe {
         const farewell = plain && decodeJson(FarewellSchema, plain);
         if (farewell) this.hear(farewell);
       },
-      up: (lane) => {
-        this.#heardAt = lane.heardAt;
-        log(`link ${this.#lanes.prove(lane)} up: ${lane.path}`);
+      up: (state) => {
+        this.#heardAt = state.heardAt;
+        log(`link ${this.#links.prove(state)} up: ${state.path}`);
         this.linksChanged.notify();
       },
-      down: (lane, reason, stranded) => {
-        const number = this.#lanes.remove(lane);
-        if (reason instanceof NtError && this.#lanes.active.length === 0) this.fail(reason);
+      down: (state, reason, stranded) => {
+        const number = this.#links.remove(state);
+        if (reason instanceof NtError && this.#links.active.length === 0) this.fail(reason);
         if (number === undefined) return;
         log(`link ${number} down: ${messageOf(reason)}`);
-        this.#heardAt = Math.max(this.#heardAt ?? 0, lane.heardAt);
+        this.#heardAt = Math.max(this.#heardAt ?? 0, state.heardAt);
         this.#outgoing.reclaim(stranded);
         this.#deal();
         this.linksChanged.notify();

@@ -1,5 +1,5 @@
 // The page's entry: finds out what the server allows, then shows the first screen.
-import { byId, el } from './dom.js';
+import { byId, el } from './ui/dom.js';
 import { setFragment, takeFragment } from './fragment.js';
 import { startReceiving } from './receiving.js';
 import { Run } from './run.js';
@@ -11,7 +11,7 @@ import { askToken } from './screens/token.js';
 import { showWaiting } from './screens/waiting.js';
 import { startSending } from './sending.js';
 import { probeServer, type Access } from './server.js';
-import { showModes } from './stage.js';
+import { showModes } from './ui/stage.js';
 
 const PLAIN_HTTP =
   'This page came over plain http, so use it only on a network you trust. Downloads cannot stream to disk here.';

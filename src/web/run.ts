@@ -5,7 +5,7 @@ import { showFailure, type Delivery } from './screens/ending.js';
 import { showProgress, type Status } from './screens/progress.js';
 import { showWaiting } from './screens/waiting.js';
 import { server } from './server.js';
-import { stayOpen } from './stay-open.js';
+import { stayOpen } from './ui/stay-open.js';
 
 /** What a transfer needs of the page around it. */
 export interface Setting {

@@ -1,11 +1,11 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { splitOperands } from '../../src/cli/operands.js';
-import { quote, receiveArguments, withoutCredentials } from '../../src/cli/paste-line.js';
+import { splitOperands } from '../../src/cli/commands/recv/operands.js';
+import { quote, receiveArguments, withoutCredentials } from '../../src/cli/terminal/paste-line.js';
 import { route, wantsJson } from '../../src/cli/program.js';
-import { parseRate } from '../../src/cli/rate.js';
-import { mergeSettings } from '../../src/cli/settings.js';
+import { parseRate } from '../../src/cli/settings/rate.js';
+import { mergeSettings } from '../../src/cli/settings/load.js';
 import { makeCode, parseCode } from '../../src/code/index.js';
 
 const CODE = makeCode('4932').text;

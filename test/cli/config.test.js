@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { gatherSettings } from '../../src/cli/serve-settings.js';
+import { gatherSettings } from '../../src/cli/commands/serve/settings.js';
 import { readConfig, writeEntries } from '../../src/node/config/index.js';
 import { nt } from '../support/nt.js';
 import { scratch } from '../support/scratch.js';

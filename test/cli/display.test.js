@@ -2,13 +2,13 @@ import fc from 'fast-check';
 import jsQR from 'jsqr';
 import { afterEach, expect, test, vi } from 'vitest';
 import { Meter } from '../../src/base/meter.js';
-import { plainProgress, progressLine } from '../../src/cli/display/progress-line.js';
-import { drawQr } from '../../src/cli/display/qr.js';
-import { TextDisplay } from '../../src/cli/display/text.js';
-import { formatBytes, formatDuration } from '../../src/cli/display/units.js';
-import { describeOffer } from '../../src/cli/display/wording.js';
-import { wrap } from '../../src/cli/display/wrap.js';
-import { printableLines } from '../../src/cli/stdout.js';
+import { plainProgress, progressLine } from '../../src/cli/terminal/display/progress-line.js';
+import { drawQr } from '../../src/cli/terminal/display/qr.js';
+import { TextDisplay } from '../../src/cli/terminal/display/text.js';
+import { formatBytes, formatDuration } from '../../src/cli/terminal/display/units.js';
+import { describeOffer } from '../../src/cli/terminal/display/wording.js';
+import { wrap } from '../../src/cli/terminal/display/wrap.js';
+import { printableLines } from '../../src/cli/terminal/stdout.js';
 
 const HALFWAY = { state: 'moving', bytes: 50e6, total: 100e6, rate: 10e6, path: 'webrtc' };
 

@@ -4,14 +4,14 @@ import { NtError } from '../../src/base/errors.js';
 import { handshake, prepareHandshake } from '../../src/handshake/index.js';
 import { ABORT, ANY_HELLO, CONFIRM, decode, HELLO, REPLY, REVEAL } from '../../src/handshake/messages.js';
 import { bookReceiver, emptyShare } from './by-the-book.js';
-import { BINDING, fieldsOf, messageOf, MODES, NEVER, rewriting, shake, side, wires } from './peers.js';
+import { BINDING, fieldsOf, messageOf, MODES, NEVER, rewriting, shake, side, channels } from './peers.js';
 
 const REFUSED = /^(wrong-code|protocol|version)$/;
-const codes = ({ sender, receiver }) => [sender.error?.code, receiver.error?.code];
+const codes = ({ host, guest }) => [host.error?.code, guest.error?.code];
 
-/** The receiver has finished by the time of the last message, so then only the sender can refuse. */
-function expectRefused({ sender, receiver }, index) {
-  for (const { error } of index === 3 ? [sender] : [sender, receiver]) {
+/** The guest has finished by the time of the last message, so then only the host can refuse. */
+function expectRefused({ host, guest }, index) {
+  for (const { error } of index === 3 ? [host] : [host, guest]) {
     expect(error).toBeInstanceOf(NtError);
     expect(error.code).toMatch(REFUSED);
   }
@@ -22,24 +22,24 @@ describe('someone in the middle', () => {
     'who knows the %s code gets different digits on the two sides',
     async (name) => {
       const [left, right] = await Promise.all([
-        shake({ ...MODES[name], sender: { seed: 'victim' }, receiver: { seed: 'attacker' } }),
-        shake({ ...MODES[name], sender: { seed: 'attacker' }, receiver: { seed: 'victim' } }),
+        shake({ ...MODES[name], host: { seed: 'victim' }, guest: { seed: 'attacker' } }),
+        shake({ ...MODES[name], host: { seed: 'attacker' }, guest: { seed: 'victim' } }),
       ]);
-      expect(left.sender.keys.sas).not.toBe(right.receiver.keys.sas);
+      expect(left.host.keys.sas).not.toBe(right.guest.keys.sas);
     },
   );
 
   test('who knows the code cannot pick a nonce after seeing the other', async () => {
-    const { sender, receiver } = wires();
-    const cheat = bookReceiver(receiver, { reveal: { nonce: '00'.repeat(32) } });
-    const [{ error }] = await Promise.all([side('sender', sender), cheat]);
+    const { host, guest } = channels();
+    const cheat = bookReceiver(guest, { reveal: { nonce: '00'.repeat(32) } });
+    const [{ error }] = await Promise.all([side('host', host), cheat]);
     expect(error).toMatchObject({ code: 'wrong-code', message: expect.stringContaining('commitment') });
   });
 
   test('who knows the code cannot steer the digits by padding the reveal', async () => {
-    const { sender, receiver } = wires();
-    const cheat = bookReceiver(receiver, { reveal: { padding: 'chosen last' } });
-    const [{ keys }, fixedByTheCommitment] = await Promise.all([side('sender', sender), cheat]);
+    const { host, guest } = channels();
+    const cheat = bookReceiver(guest, { reveal: { padding: 'chosen last' } });
+    const [{ keys }, fixedByTheCommitment] = await Promise.all([side('host', host), cheat]);
     expect(keys.sas).toBe(fixedByTheCommitment.sas);
   });
 
@@ -48,9 +48,9 @@ describe('someone in the middle', () => {
     expect(codes(await shake({ pq: true, relay }))).toEqual(['wrong-code', 'wrong-code']);
   });
 
-  test("cannot strip it from both the hello and the receiver's code", async () => {
+  test("cannot strip it from both the hello and the guest's code", async () => {
     const relay = rewriting(0, { pq: false, kem: undefined });
-    expectRefused(await shake({ sender: { pq: true }, relay }));
+    expectRefused(await shake({ host: { pq: true }, relay }));
   });
 
   test.each([
@@ -83,7 +83,7 @@ describe('someone in the middle', () => {
     expectRefused(await shake({ relay }), target);
   });
 
-  test("cannot pass the sender's own share off as the receiver's", async () => {
+  test("cannot pass the host's own share off as the guest's", async () => {
     let share;
     const relay = (message, index) => {
       share ??= fieldsOf(message).share;
@@ -113,8 +113,8 @@ describe('a flipped bit is refused', () => {
 });
 
 describe.each([
-  [0, 'sender'],
-  [1, 'receiver'],
+  [0, 'host'],
+  [1, 'guest'],
 ])('the share of message %i', (index, role) => {
   test.each([
     ['off the curve', `04${'01'.repeat(64)}`],
@@ -132,14 +132,14 @@ describe.each([
   });
 });
 
-describe('a guesser cannot hide its failure from the sender', () => {
+describe('a guesser cannot hide its failure from the host', () => {
   const guess = async (leave) => {
-    const { sender, receiver } = wires();
-    const outcome = side('sender', sender);
-    await receiver.receive(NEVER);
-    receiver.send((await shake()).messages[1]);
-    await receiver.receive(NEVER);
-    leave(sender.inbox);
+    const { host, guest } = channels();
+    const outcome = side('host', host);
+    await guest.receive(NEVER);
+    guest.send((await shake()).messages[1]);
+    await guest.receive(NEVER);
+    leave(host.inbox);
     return (await outcome).error.code;
   };
 
@@ -156,12 +156,12 @@ describe('a guesser cannot hide its failure from the sender', () => {
   });
 });
 
-test('a share that cancels out draws nothing from the receiver that a wrong guess does not', async () => {
-  const { sender, receiver, messages } = wires(rewriting(0, { share: emptyShare('sender') }));
-  const outcome = side('receiver', receiver);
-  sender.send((await shake()).messages[0]);
-  await sender.receive(NEVER);
-  receiver.inbox.fail(new NtError('cancelled', 'It left.'));
+test('a share that cancels out draws nothing from the guest that a wrong guess does not', async () => {
+  const { host, guest, messages } = channels(rewriting(0, { share: emptyShare('host') }));
+  const outcome = side('guest', guest);
+  host.send((await shake()).messages[0]);
+  await host.receive(NEVER);
+  guest.inbox.fail(new NtError('cancelled', 'It left.'));
   expect([(await outcome).error.code, messages.length - 1]).toEqual(['cancelled', 1]);
 });
 
@@ -185,11 +185,11 @@ describe('arbitrary bytes', () => {
   test('are refused in place of any message', async () => {
     const { messages } = await shake();
     const property = fc.asyncProperty(fc.nat(3), garbage, async (index, bytes) => {
-      const role = index % 2 === 0 ? 'receiver' : 'sender';
-      const wire = wires()[role];
-      if (index >= 2) wire.inbox.push(messages[index - 2]);
-      wire.inbox.push(bytes);
-      const shaking = handshake(wire, await prepareHandshake({ role, pq: false }), BINDING, NEVER);
+      const role = index % 2 === 0 ? 'guest' : 'host';
+      const channel = channels()[role];
+      if (index >= 2) channel.inbox.push(messages[index - 2]);
+      channel.inbox.push(bytes);
+      const shaking = handshake(channel, await prepareHandshake({ role, pq: false }), BINDING, NEVER);
       await expect(shaking).rejects.toMatchObject({ name: 'NtError', code: expect.stringMatching(REFUSED) });
     });
     await fc.assert(property, { numRuns: 50 });

@@ -8,8 +8,8 @@ import { BINDING, bodyOf, fieldsOf, hex, messageOf, NEVER, unhex } from './peers
 
 const { Point } = p256;
 const MASKS = {
-  sender: Point.fromHex('02886e2f97ace46e55ba9dd7242579f2993b64e16ef3dcab95afd497333d8fa12f'),
-  receiver: Point.fromHex('03d8bbd6c639c62937b04d997f38c3770719c629d7014d49a24b4f98baa1292b49'),
+  host: Point.fromHex('02886e2f97ace46e55ba9dd7242579f2993b64e16ef3dcab95afd497333d8fa12f'),
+  guest: Point.fromHex('03d8bbd6c639c62937b04d997f38c3770719c629d7014d49a24b4f98baa1292b49'),
 };
 
 const hash = (bytes) => createHash('sha256').update(bytes).digest();
@@ -30,17 +30,18 @@ export const emptyShare = (role) => MASKS[role].multiply(w).toHex(false);
 export function party(role, pq, seed = randomBytes(48)) {
   const x = scalar(seed);
   const share = Point.BASE.multiply(x).add(MASKS[role].multiply(w)).toHex(false);
-  const peer = role === 'sender' ? 'receiver' : 'sender';
-  const identity = (who) => `nt ${who} ${pq ? 'pq' : 'classic'} ${BINDING.roomId}`;
+  const peer = role === 'host' ? 'guest' : 'host';
+  const identity = (who) =>
+    `nt ${who === 'host' ? 'sender' : 'receiver'} ${pq ? 'pq' : 'classic'} ${BINDING.roomId}`;
 
   function schedule([hello, reply, confirm], hpkeSecret = Buffer.alloc(0)) {
-    const shares = { sender: fieldsOf(hello).share, receiver: fieldsOf(reply).share };
+    const shares = { host: fieldsOf(hello).share, guest: fieldsOf(reply).share };
     const K = Point.fromHex(shares[peer]).subtract(MASKS[peer].multiply(w)).multiply(x).toBytes(false);
     const TT = join(
-      identity('sender'),
-      identity('receiver'),
-      unhex(shares.sender),
-      unhex(shares.receiver),
+      identity('host'),
+      identity('guest'),
+      unhex(shares.host),
+      unhex(shares.guest),
       K,
       Point.Fn.toBytes(w),
     );
@@ -51,7 +52,7 @@ export function party(role, pq, seed = randomBytes(48)) {
       confirmed(who, body) {
         const aad = output('nt/1 confirmation', hash(body));
         const Kc = hkdf(Ka, '', Buffer.concat([Buffer.from('ConfirmationKeys'), aad]), 32);
-        const key = who === 'sender' ? Kc.subarray(0, 16) : Kc.subarray(16);
+        const key = who === 'host' ? Kc.subarray(0, 16) : Kc.subarray(16);
         return Buffer.concat([body, createHmac('sha256', key).update(TT).digest()]);
       },
       keys(nonce) {
@@ -72,7 +73,7 @@ const exported = async (context) => Buffer.from(await context.export(Buffer.from
 
 /** `extra` is added to the fields of every message. */
 export async function bookSender(wire, { pq = false, versions = [1], extra } = {}) {
-  const { share, schedule } = party('sender', pq);
+  const { share, schedule } = party('host', pq);
   const hello = messageOf(1, { ...extra, share, versions, pq, kem: pq ? 0x647a : undefined });
   wire.send(hello);
   const reply = await wire.receive(NEVER);
@@ -81,13 +82,13 @@ export async function bookSender(wire, { pq = false, versions = [1], extra } = {
   const context = pq ? await suite.createSenderContext({ recipientPublicKey, info }) : undefined;
   const confirm = messageOf(3, { ...extra, nonce: hex(randomBytes(32)), enc: context && hex(context.enc) });
   const { confirmed, keys } = schedule([hello, reply, confirm], context && (await exported(context)));
-  wire.send(confirmed('sender', confirm));
+  wire.send(confirmed('host', confirm));
   return keys(unhex(fieldsOf(await wire.receive(NEVER)).nonce));
 }
 
 /** `reveal` overrides fields of the last message, which is confirmed all the same. */
 export async function bookReceiver(wire, { pq = false, extra, reveal } = {}) {
-  const { share, schedule } = party('receiver', pq);
+  const { share, schedule } = party('guest', pq);
   const [nonce, suite] = [randomBytes(32), xWing()];
   const recipientKey = pq ? await suite.kem.generateKeyPair() : undefined;
   const publicKey = recipientKey && hex(await suite.kem.serializePublicKey(recipientKey.publicKey));
@@ -100,6 +101,6 @@ export async function bookReceiver(wire, { pq = false, extra, reveal } = {}) {
     recipientKey &&
     (await suite.createRecipientContext({ recipientKey, enc: unhex(fieldsOf(confirm).enc), info }));
   const { confirmed, keys } = schedule([hello, reply, bodyOf(confirm)], context && (await exported(context)));
-  wire.send(confirmed('receiver', messageOf(4, { ...extra, nonce: hex(nonce), ...reveal })));
+  wire.send(confirmed('guest', messageOf(4, { ...extra, nonce: hex(nonce), ...reveal })));
   return keys(nonce);
 }

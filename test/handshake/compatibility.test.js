@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { bookReceiver, bookSender } from './by-the-book.js';
-import { hex, MODES, side, unhex, wires } from './peers.js';
+import { hex, MODES, side, unhex, channels } from './peers.js';
 
 const summary = (keys) => ({ sas: keys.sas, key: hex(keys.derive('record sender 0')) });
 
@@ -9,21 +9,18 @@ describe.each([false, true])('a client written from the protocol document, with 
   const extra = { later: { release: [1, 2] } };
 
   test('sends to nt, offering a newer version too and fields that nt does not know', async () => {
-    const { sender, receiver } = wires();
+    const { host, guest } = channels();
     const [book, nt] = await Promise.all([
-      bookSender(sender, { pq, extra, versions: [2, 1] }),
-      side('receiver', receiver, { pq }),
+      bookSender(host, { pq, extra, versions: [2, 1] }),
+      side('guest', guest, { pq }),
     ]);
     expect(nt.keys.version).toBe(1);
     expect(summary(nt.keys)).toEqual(summary(book));
   });
 
   test('receives from nt, with fields that nt does not know', async () => {
-    const { sender, receiver } = wires();
-    const [book, nt] = await Promise.all([
-      bookReceiver(receiver, { pq, extra }),
-      side('sender', sender, { pq }),
-    ]);
+    const { host, guest } = channels();
+    const [book, nt] = await Promise.all([bookReceiver(guest, { pq, extra }), side('host', host, { pq })]);
     expect(summary(nt.keys)).toEqual(summary(book));
   });
 });
@@ -34,9 +31,9 @@ const FROZEN = JSON.parse(readFileSync(new URL('version-1.json', import.meta.url
 describe.each(Object.entries(MODES))('the frozen %s transcript of version 1', (name, mode) => {
   const { messages, sas, key } = FROZEN[name];
 
-  test.each(['sender', 'receiver'])('is what the %s says and derives', async (role) => {
-    const mine = (_, index) => index % 2 === (role === 'sender' ? 0 : 1);
-    const ends = wires();
+  test.each(['host', 'guest'])('is what the %s says and derives', async (role) => {
+    const mine = (_, index) => index % 2 === (role === 'host' ? 0 : 1);
+    const ends = channels();
     for (const [index, message] of messages.entries())
       if (!mine(message, index)) ends[role].inbox.push(unhex(message));
     const { keys } = await side(role, ends[role], { ...mode, seed: 'version 1' });

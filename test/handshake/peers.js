@@ -1,5 +1,6 @@
 // Two sides of a handshake in one process, with a place to stand between them.
-import { Inbox } from '../../src/base/inbox.js';
+import { AsyncQueue } from '../../src/base/queue.js';
+import { WIRE_ROLES } from '../../src/base/role.js';
 import { handshake, prepareHandshake } from '../../src/handshake/index.js';
 import { noise } from '../support/scratch.js';
 
@@ -12,37 +13,37 @@ export const MODES = {
   'x25519-kyber768': { pq: true, kem: 'x25519-kyber768' },
 };
 
-/** The two ends of a wire. `relay(message, index)` returns what arrives in a message's place. */
-export function wires(relay = (message) => message) {
+/** The two ends of a channel. `relay(message, index)` returns what arrives in a message's place. */
+export function channels(relay = (message) => message) {
   const messages = [];
   const end = (inbox, outbox) => ({
     inbox,
     receive: (signal) => inbox.take(signal),
     send: (message) => outbox.push(relay(message, messages.push(message) - 1)),
   });
-  const [left, right] = [new Inbox(), new Inbox()];
-  return { sender: end(left, right), receiver: end(right, left), messages };
+  const [left, right] = [new AsyncQueue(), new AsyncQueue()];
+  return { host: end(left, right), guest: end(right, left), messages };
 }
 
 /** Runs one side, and resolves with its `keys` or its `error`. A `seed` fixes its randomness. */
-export async function side(role, wire, { pq = false, kem, seed, signal = NEVER, ...binding } = {}) {
-  const random = seed === undefined ? undefined : noise(`${seed} ${role}`);
+export async function side(role, channel, { pq = false, kem, seed, signal = NEVER, ...binding } = {}) {
+  const random = seed === undefined ? undefined : noise(`${seed} ${WIRE_ROLES[role]}`);
   try {
     const prepared = await prepareHandshake({ role, pq, kem }, random);
-    return { keys: await handshake(wire, prepared, { ...BINDING, ...binding }, signal) };
+    return { keys: await handshake(channel, prepared, { ...BINDING, ...binding }, signal) };
   } catch (error) {
     return { error };
   }
 }
 
-/** Runs both sides. As in real use, the receiver is not told the KEM. */
-export async function shake({ relay, sender, receiver, ...both } = {}) {
-  const ends = wires(relay);
+/** Runs both sides. As in real use, the guest is not told the KEM. */
+export async function shake({ relay, host, guest, ...both } = {}) {
+  const ends = channels(relay);
   const results = await Promise.all([
-    side('sender', ends.sender, { ...both, ...sender }),
-    side('receiver', ends.receiver, { ...both, kem: undefined, ...receiver }),
+    side('host', ends.host, { ...both, ...host }),
+    side('guest', ends.guest, { ...both, kem: undefined, ...guest }),
   ]);
-  return { sender: results[0], receiver: results[1], messages: ends.messages };
+  return { host: results[0], guest: results[1], messages: ends.messages };
 }
 
 const MAC_BYTES = 32;

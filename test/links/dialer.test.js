@@ -1,17 +1,17 @@
-// The dialer's decisions, on a virtual clock. Real engines and NATs are in test/session and test/net.
+// The dialer's decisions, on a virtual clock. Real engines and NATs are in test/connection and test/suites/net.
 import { expect, test } from 'vitest';
 import { NtError } from '../../src/base/errors.js';
-import { Inbox } from '../../src/base/inbox.js';
+import { AsyncQueue } from '../../src/base/queue.js';
 import { Dialer } from '../../src/links/dialer.js';
 import { Signals } from '../../src/links/signals.js';
 import { linkPair, secretsFor, world } from '../tunnel/world.js';
 
-const ROLES = ['sender', 'receiver'];
+const ROLES = ['host', 'guest'];
 
 /** Two dialers in a network that the test may change through `net`. */
 function dialing(net) {
   const { clock, a, b } = world();
-  const inboxes = [new Inbox(), new Inbox()];
+  const inboxes = [new AsyncQueue(), new AsyncQueue()];
   const [events, accepts, relays] = [[[], []], [], new Map()];
   const [said, voices] = [[], []];
   const attempts = [0, 0];
@@ -53,10 +53,10 @@ function dialing(net) {
     const reporter = { emit: (event) => events[side].push(event.path ?? 'reconnecting'), log: () => 0 };
     const signals = new Signals(room, secretsFor(ROLES[side]));
     voices.push(signals);
-    const means = { tcp: net.relayOnly?.[side] ? undefined : tcp, relay: true };
+    const transports = { tcp: net.relayOnly?.[side] ? undefined : tcp, relay: true };
     new Dialer({
       role: ROLES[side],
-      means,
+      transports,
       tunnel,
       room,
       signals,

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { iceServersOf, parseIceUrl } from '../../src/links/ice-urls.js';
+import { iceServersOf, parseIceUrl } from '../../src/links/webrtc/ice-urls.js';
 
 test.each([
   ['stun:stun.test', { urls: ['stun:stun.test:3478'] }],

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
 import { systemClock as clock } from '../../src/base/clock.js';
-import { tcpOn } from '../../src/node/links/tcp.js';
+import { tcpOn } from '../../src/node/network/tcp.js';
 import { Tunnel } from '../../src/tunnel/tunnel.js';
 import { LOOPBACK } from '../support/nt.js';
 import { noise } from '../support/scratch.js';
@@ -19,7 +19,7 @@ async function side(role) {
 }
 
 test('strangers at the port hear nothing and disturb nothing', async () => {
-  const [a, b] = [await side('sender'), await side('receiver')];
+  const [a, b] = [await side('host'), await side('guest')];
   const [address] = b.port.addresses();
   a.tunnel.attach(await a.port.connect(address, a.tunnel.signal));
 
@@ -36,7 +36,7 @@ test('strangers at the port hear nothing and disturb nothing', async () => {
 });
 
 test('on loopback, only loopback addresses are offered or dialled, and never a name', async () => {
-  const { port, tunnel } = await side('sender');
+  const { port, tunnel } = await side('host');
   expect(port.addresses().map(({ host }) => host)).toContain('127.0.0.1');
   for (const { host } of port.addresses()) expect(host).toMatch(/^(127\.|::1$)/);
   const dialing = port.connect({ ...port.addresses()[0], host: 'localhost' }, tunnel.signal);

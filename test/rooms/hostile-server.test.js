@@ -54,7 +54,7 @@ describe('a hostile server', () => {
     await fc.assert(
       fc.asyncProperty(junk, async (frames) => {
         const world = await simulate();
-        const room = await world.join('receiver');
+        const room = await world.join('guest');
         const got = drain(room);
         frames.forEach(world.seat('B').hear);
         await world.clock.pass(3000);
@@ -67,7 +67,7 @@ describe('a hostile server', () => {
 
   test('cannot fill memory with messages that nobody reads', async () => {
     const world = await simulate();
-    const room = await world.join('receiver');
+    const room = await world.join('guest');
     world.seat('B').hear(frame({ kind: 'data', seq: 0, data: 'AAAA'.repeat(100_000) }));
     for (let seq = 0; seq < 5000; seq++) world.seat('B').hear(frame({ kind: 'data', seq, data: 'QQ==' }));
     const got = drain(room);
@@ -96,7 +96,7 @@ describe('a hostile server', () => {
 
   test('cannot hold up a side by never answering /ice and dropping the room again and again', async () => {
     const world = await simulate({ answer: () => new Promise(() => 0) });
-    const room = await world.join('receiver');
+    const room = await world.join('guest');
     let services;
     room.services(never).then((known) => (services = known));
     for (let cuts = 0; cuts < 3; cuts++) {
@@ -123,11 +123,11 @@ describe('a hostile server', () => {
       fc.asyncProperty(fc.oneof(fc.constant(200), fc.nat(999)), body, async (status, text) => {
         const world = await simulate({ answer: () => ({ status, text }) });
         const [error] = await Promise.all([
-          failure(world.venue.redeem('1234', never)),
+          failure(world.rendezvous.redeem('1234', never)),
           world.clock.pass(5000),
         ]);
         expect(['signaling', 'unknown-code']).toContain(error.code);
-        const issued = await world.venue.issue(never).catch((error) => error);
+        const issued = await world.rendezvous.issue(never).catch((error) => error);
         expect(issued.slot ?? issued.code).toMatch(/^(\d{1,8}|signaling)$/);
       }),
     );
@@ -153,7 +153,7 @@ describe('a hostile server', () => {
         async (texts) => {
           const world = await simulate({ server: 'mailbox+ws://server.test/v1' });
           const ending = failure(
-            world.venue
+            world.rendezvous
               .redeem('4', never)
               .then(async (room) => (await room.close(), Promise.reject(new NtError('cancelled', 'met')))),
           );

@@ -4,11 +4,11 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import WebSocket from 'ws';
-import { Inbox } from '../../src/base/inbox.js';
+import { AsyncQueue } from '../../src/base/queue.js';
 import { MOST_QUEUED_BYTES } from '../../src/tunnel/credit.js';
 import { noise, scratch } from '../support/scratch.js';
 import { mailboxServer } from './support/mailbox.js';
-import { cable, expectTalk, failure, hear, meet, never, say, venueAt } from './support/peers.js';
+import { cable, expectTalk, failure, hear, meet, never, say, rendezvousAt } from './support/peers.js';
 import { listen, ourServer, plainServer, SERVERS, sidesServer, webServer } from './support/servers.js';
 
 vi.setConfig({ maxConcurrency: 20 });
@@ -50,38 +50,45 @@ describe.concurrent('the first connection', () => {
     ['is private', (finished) => ourServer({ token: 'right', finished }), /valid token/],
   ])('names a server that %s, and no credential', async ([, open, cause], { onTestFinished: finished }) => {
     const { port } = await open(finished);
-    const venue = await venueAt(`http://me:secret@127.0.0.1:${port}`, { token: 'secret', finished });
+    const rendezvous = await rendezvousAt(`http://me:secret@127.0.0.1:${port}`, {
+      token: 'secret',
+      finished,
+    });
     for (const error of await Promise.all(
-      [venue.issue(), venue.redeem('1234'), venue.join('name', 'sender')].map(failure),
+      [rendezvous.issue(), rendezvous.redeem('1234'), rendezvous.join('name', 'host')].map(failure),
     )) {
       expect(error).toMatchObject({ code: 'signaling', message: expect.stringMatching(cause) });
       expect(error.message).toContain(`127.0.0.1:${port}`);
-      expect([error.message, error.hint, ...venue.reporter.logs].join()).not.toMatch(/secret/);
+      expect([error.message, error.hint, ...rendezvous.reporter.logs].join()).not.toMatch(/secret/);
     }
   });
 
   it('passes on the words of a server that is full', async (finished) => {
-    const venue = await venueAt((await ourServer({ limits: { rooms: 1 }, finished })).url, { finished });
-    await venue.issue();
-    expect((await failure(venue.issue())).hint).toMatch(/no room left/);
+    const rendezvous = await rendezvousAt((await ourServer({ limits: { rooms: 1 }, finished })).url, {
+      finished,
+    });
+    await rendezvous.issue();
+    expect((await failure(rendezvous.issue())).hint).toMatch(/no room left/);
   });
 
   it('reads only the start of an endless answer', async (finished) => {
     const flood = (socket) => socket.write(Buffer.alloc(2 ** 16), (error) => error || flood(socket));
     const server = createServer((socket) => socket.write('HTTP/1.1 200 OK\r\n\r\n', () => flood(socket)));
-    const venue = await venueAt((await listen(server, finished)).url, { finished });
-    expect((await failure(venue.issue())).message).toMatch(/not a signaling server/);
+    const rendezvous = await rendezvousAt((await listen(server, finished)).url, { finished });
+    expect((await failure(rendezvous.issue())).message).toMatch(/not a signaling server/);
   });
 
   it('recognises a mailbox server that was not named as one', async (finished) => {
     const admit = () => (ws) => ws.send('{"type":"welcome","welcome":{}}');
-    const { room } = await (await venueAt((await webServer({ admit, finished })).url, { finished })).issue();
+    const { room } = await (
+      await rendezvousAt((await webServer({ admit, finished })).url, { finished })
+    ).issue();
     expect((await failure(room.met(never))).hint).toMatch(/mailbox\+/);
   });
 
   it('opens the WebSocket on the connection that redeemed the slot', async (finished) => {
     const server = await sidesServer({ finished });
-    await meet(await venueAt(server.url, { finished }), await venueAt(server.url, { finished }));
+    await meet(await rendezvousAt(server.url, { finished }), await rendezvousAt(server.url, { finished }));
     const connectionOf = (pattern) => server.requests.find(({ url }) => pattern.test(url)).socket;
     expect(connectionOf(/^\/ws.*side=B/)).toBe(connectionOf(/redeem/));
   });
@@ -90,7 +97,7 @@ describe.concurrent('the first connection', () => {
 describe.concurrent('settings', () => {
   it('take the HTTP routes from another address', async (finished) => {
     const [sockets, api] = [await plainServer({ finished }), await sidesServer({ finished })];
-    const { sender, receiver } = await meet(await venueAt(sockets.url, { api: api.url, finished }));
+    const { sender, receiver } = await meet(await rendezvousAt(sockets.url, { api: api.url, finished }));
     await expectTalk(sender, receiver);
     expect(api.requests.map(({ url }) => url)).toContain('/rendezvous/redeem');
     expect(sockets.requests.every(({ url }) => url.startsWith('/ws?'))).toBe(true);
@@ -98,14 +105,14 @@ describe.concurrent('settings', () => {
 
   it('open a private server with its token', async (finished) => {
     const { url } = await ourServer({ token: 'a+b/c=', finished });
-    const { sender, receiver } = await meet(await venueAt(url, { token: 'a+b/c=', finished }));
+    const { sender, receiver } = await meet(await rendezvousAt(url, { token: 'a+b/c=', finished }));
     await expectTalk(sender, receiver);
     expect((await receiver.services(never)).relay).toBe(true);
   });
 
   it('send the headers with every request, and the token as a header', async (finished) => {
     const server = await sidesServer({ finished });
-    await meet(await venueAt(server.url, { headers: { 'X-Team': 'blue' }, token: 'secret', finished }));
+    await meet(await rendezvousAt(server.url, { headers: { 'X-Team': 'blue' }, token: 'secret', finished }));
     for (const { headers, url } of server.requests) {
       expect(headers).toMatchObject({ 'x-team': 'blue', authorization: 'Bearer secret' });
       expect(url).not.toContain('secret');
@@ -114,14 +121,14 @@ describe.concurrent('settings', () => {
 
   it('let a header override the origin', async (finished) => {
     const headers = { Origin: 'https://unlisted.example' };
-    const venue = await venueAt((await plainServer({ finished })).url, { headers, finished });
-    expect((await failure(venue.issue())).message).toMatch(/refuses this client/);
+    const rendezvous = await rendezvousAt((await plainServer({ finished })).url, { headers, finished });
+    expect((await failure(rendezvous.issue())).message).toMatch(/refuses this client/);
   });
 
   test.for([{ 'a b': 'secret' }, { a: 'secret\r\nb: c' }, { a: 1 }, { Upgrade: 'secret' }])(
     'refuse the headers %j',
     async (headers) => {
-      const error = await failure(venueAt('127.0.0.1:1', { headers }));
+      const error = await failure(rendezvousAt('127.0.0.1:1', { headers }));
       expect(error.code).toBe('usage');
       expect(error.message).not.toContain('secret');
     },
@@ -134,7 +141,7 @@ describe.concurrent('services', () => {
     const folder = scratch(finished);
     writeFileSync(join(folder, 'index.html'), '');
     const server = await ourServer({ stun: 0, turn, page: folder, finished });
-    const { sender, receiver, page } = await meet(await venueAt(server.url, { finished }));
+    const { sender, receiver, page } = await meet(await rendezvousAt(server.url, { finished }));
     expect(page).toBe(`${server.url}/`);
     for (const room of [sender, receiver]) {
       expect(await room.services(never)).toEqual({
@@ -148,17 +155,21 @@ describe.concurrent('services', () => {
   });
 
   it('are nothing on a Go server', async (finished) => {
-    const { sender, page } = await meet(await venueAt((await sidesServer({ finished })).url, { finished }));
+    const { sender, page } = await meet(
+      await rendezvousAt((await sidesServer({ finished })).url, { finished }),
+    );
     expect([page, await sender.services(never)]).toEqual([undefined, { iceServers: [], relay: false }]);
   });
 
   it('include a relay that carries 2 MiB messages and leaves them as they were', async (finished) => {
-    const { sender, receiver } = await meet(await venueAt((await ourServer({ finished })).url, { finished }));
+    const { sender, receiver } = await meet(
+      await rendezvousAt((await ourServer({ finished })).url, { finished }),
+    );
     const message = noise()(2 ** 21);
     const near = await sender.openRelay(7, never);
     near.send(message);
     const far = await receiver.openRelay(7, never);
-    const news = new Inbox();
+    const news = new AsyncQueue();
     far.listen({ message: (data) => news.push(data), closed: (code) => news.push(code) });
     expect(noise()(2 ** 21).equals(await news.take(never))).toBe(true);
     expect(noise()(2 ** 21).equals(message)).toBe(true);
@@ -168,7 +179,7 @@ describe.concurrent('services', () => {
 
   it('drop a relay that does not read, rather than queue without end', async (finished) => {
     const { url } = await webServer({ admit: () => (ws) => ws.pause(), finished });
-    const { room } = await (await venueAt(url, { finished })).join('name', 'sender');
+    const { room } = await (await rendezvousAt(url, { finished })).join('name', 'host');
     const relay = await room.openRelay(0, never);
     const closed = new Promise((resolve) => relay.listen({ closed: resolve }));
     const message = Buffer.alloc(2 ** 20);
@@ -182,7 +193,7 @@ describe.concurrent('a waiting sender', () => {
     "hears that its code expired, with the server's clock off by %i ms",
     async (skewMs, { onTestFinished: finished }) => {
       const { room } = await (
-        await venueAt((await sidesServer({ ttlMs: 200, skewMs, finished })).url, { finished })
+        await rendezvousAt((await sidesServer({ ttlMs: 200, skewMs, finished })).url, { finished })
       ).issue();
       expect(await failure(room.met(never))).toMatchObject({
         code: 'unknown-code',
@@ -193,15 +204,15 @@ describe.concurrent('a waiting sender', () => {
 
   it('is warned when the server restarts', async (finished) => {
     const server = await ourServer({ finished });
-    const venue = await venueAt(server.url, { finished });
-    await venue.issue();
+    const rendezvous = await rendezvousAt(server.url, { finished });
+    await rendezvous.issue();
     await server.close();
-    await vi.waitFor(() => expect(venue.reporter.events[0].message).toMatch(/restarting/), WAIT);
+    await vi.waitFor(() => expect(rendezvous.reporter.events[0].message).toMatch(/restarting/), WAIT);
   });
 
   it('says so when it meets a noisytransfer client', async (finished) => {
     const { url } = await sidesServer({ finished });
-    const { room } = await (await venueAt(url, { finished })).issue();
+    const { room } = await (await rendezvousAt(url, { finished })).issue();
     const stranger = new WebSocket(`${url}/ws?appID=${room.id}&side=B`);
     finished(() => stranger.terminate());
     await once(stranger, 'open');
@@ -217,28 +228,28 @@ describe.concurrent.each(Object.entries({ ...SERVERS, 'a mailbox server': mailbo
       const line = await cable(server.port, finished);
       return {
         line,
-        venue: await venueAt(server.url.replace(`:${server.port}`, `:${line.port}`), { finished }),
+        rendezvous: await rendezvousAt(server.url.replace(`:${server.port}`, `:${line.port}`), { finished }),
       };
     };
 
     it('loses and repeats nothing while its connections are cut, and logs no secret', async (finished) => {
-      const { line, venue } = await through(await open({ finished }), finished);
-      const { sender, receiver, slot } = await meet(venue);
+      const { line, rendezvous } = await through(await open({ finished }), finished);
+      const { sender, receiver, slot } = await meet(rendezvous);
       for (const word of ['one', 'two', 'three']) {
         say(sender, word);
         line.strand()();
         say(receiver, word);
         expect([await hear(receiver), await hear(sender)]).toEqual([word, word]);
       }
-      const logs = venue.reporter.logs.join('\n').replaceAll(`:${line.port}`, '');
+      const logs = rendezvous.reporter.logs.join('\n').replaceAll(`:${line.port}`, '');
       expect(logs).toContain('rejoined');
       expect(logs).not.toMatch(new RegExp(`(?<!with )\\b${slot}\\b|${sender.id}|[\\da-f]{32}`));
     });
 
     it('keeps trying while the server holds its old seat', async (finished) => {
       const server = await open({ finished });
-      const { line, venue } = await through(server, finished);
-      const { sender, receiver } = await meet(await venueAt(server.url, { finished }), venue);
+      const { line, rendezvous } = await through(server, finished);
+      const { sender, receiver } = await meet(await rendezvousAt(server.url, { finished }), rendezvous);
       const before = line.connections();
       const free = line.strand();
       await vi.waitFor(() => expect(line.connections()).toBeGreaterThan(before), WAIT);
@@ -250,7 +261,7 @@ describe.concurrent.each(Object.entries({ ...SERVERS, 'a mailbox server': mailbo
 
 it('a room outlives a restart of its server', async (finished) => {
   const first = await ourServer({ finished });
-  const { sender, receiver } = await meet(await venueAt(first.url, { finished }));
+  const { sender, receiver } = await meet(await rendezvousAt(first.url, { finished }));
   await first.close();
   say(sender, 'meanwhile');
   await ourServer({ port: first.port, finished });

@@ -2,8 +2,8 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { DEFAULT_LIMITS } from '../../signaling/options.js';
-import { ALL_FLAGS } from '../../src/cli/serve-flags.js';
-import { gatherSettings, serverOptions } from '../../src/cli/serve-settings.js';
+import { ALL_FLAGS } from '../../src/cli/commands/serve/flags.js';
+import { gatherSettings, serverOptions } from '../../src/cli/commands/serve/settings.js';
 import { scratch } from '../support/scratch.js';
 
 const gather = (flags, env = {}, file) => gatherSettings(new Map(Object.entries(flags)), env, file);

@@ -4,7 +4,7 @@ import { deflateRawSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { NtError } from '../../src/base/errors.js';
 import { bytesSource, Manifest } from '../../src/transfer/index.js';
-import { grow } from '../files/trees.js';
+import { grow } from '../node/disk/trees.js';
 import { data, end, file, folder, json, playReceiver, playSender, raw, symlink } from './script.js';
 
 const oddValue = fc.oneof(

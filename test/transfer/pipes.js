@@ -3,10 +3,11 @@ import { setImmediate } from 'node:timers/promises';
 import { systemClock } from '../../src/base/clock.js';
 import { NtError, toNtError } from '../../src/base/errors.js';
 import { Condition } from '../../src/base/waiting.js';
-import { nodeCodec, openSink, openSource } from '../../src/node/files/index.js';
+import { nodeCodec } from '../../src/node/codec.js';
+import { openSink, openSource } from '../../src/node/disk/index.js';
 import { TYPES } from '../../src/transfer/messages.js';
 import { receiveTransfer, sendTransfer } from '../../src/transfer/index.js';
-import { MAX_MESSAGE_BYTES } from '../../src/tunnel/pipe.js';
+import { MAX_MESSAGE_BYTES } from '../../src/tunnel/channel.js';
 
 export const MIB = 1024 * 1024;
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { BUFFER_BYTES } from '../../src/tunnel/credit.js';
-import { MAX_MESSAGE_BYTES } from '../../src/tunnel/pipe.js';
+import { MAX_MESSAGE_BYTES } from '../../src/tunnel/channel.js';
 import { noise } from '../support/scratch.js';
 import { carry, RECORD, recordsOn, same, world } from './world.js';
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { free } from '../../src/node/free.js';
-import { Spares } from '../../src/tunnel/spares.js';
+import { BufferPool } from '../../src/tunnel/buffer-pool.js';
 
 const SIZE = 2 ** 16;
 
@@ -18,10 +18,10 @@ test('free leaves alone a buffer that holds other bytes too', () => {
 });
 
 test('a spare is lent again once, and only if it was lent', () => {
-  const spares = new Spares();
-  const [lent, foreign] = [spares.take(SIZE), new Uint8Array(SIZE)];
-  spares.give([lent, lent, foreign]);
-  const [first, second] = [spares.take(SIZE - 1), spares.take(SIZE)];
+  const buffers = new BufferPool();
+  const [lent, foreign] = [buffers.take(SIZE), new Uint8Array(SIZE)];
+  buffers.give([lent, lent, foreign]);
+  const [first, second] = [buffers.take(SIZE - 1), buffers.take(SIZE)];
   expect(first.length).toBe(SIZE - 1);
   expect(first.buffer === lent.buffer).toBe(true);
   expect([lent.buffer, foreign.buffer].includes(second.buffer)).toBe(false);

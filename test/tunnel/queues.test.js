@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
-import { tcpOn } from '../../src/node/links/tcp.js';
+import { tcpOn } from '../../src/node/network/tcp.js';
 import { MOST_QUEUED_BYTES } from '../../src/tunnel/credit.js';
 import { LOOPBACK } from '../support/nt.js';
 

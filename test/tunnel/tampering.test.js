@@ -3,8 +3,8 @@ import { expect, test } from 'vitest';
 import { nodeCipher } from '../../src/node/cipher.js';
 import { BUFFER_BYTES } from '../../src/tunnel/credit.js';
 import { recordFrame } from '../../src/tunnel/frames.js';
-import { RECORDS_PER_KEY, Sealer } from '../../src/tunnel/keys.js';
-import { scriptCipher, webCipher } from '../../src/tunnel/portable-cipher.js';
+import { RECORDS_PER_KEY, Sealer } from '../../src/tunnel/crypto/keys.js';
+import { scriptCipher, webCipher } from '../../src/tunnel/crypto/portable-cipher.js';
 import { Tunnel } from '../../src/tunnel/tunnel.js';
 import { carry, linkPair, RECORD, same, secretsFor, world } from './world.js';
 
@@ -60,7 +60,7 @@ test('no plaintext is on the link', async () => {
 test('a stranger with other keys is told nothing and gets no link', async () => {
   const { clock, a, log } = world();
   const stranger = new Tunnel({
-    secrets: secretsFor('receiver', 'other'),
+    secrets: secretsFor('guest', 'other'),
     clock,
     timeoutMs: 1,
     log: () => 0,
@@ -117,7 +117,7 @@ test.each([
   const { clock, b, connect } = world();
   const [end] = connect();
   await clock.run(100);
-  const sealer = new Sealer(secretsFor('sender'), 'record');
+  const sealer = new Sealer(secretsFor('host'), 'record');
   for (const number of numbers)
     end.send(recordFrame(1, number, await sealer.seal(number, new Uint8Array(size))));
   await clock.run(100);
@@ -127,7 +127,7 @@ test.each([
 test('each direction, purpose and run of records has a key of its own', async () => {
   const labels = [];
   const derive = (label) => (labels.push(label), secretsFor().derive(label));
-  for (const role of ['sender', 'receiver']) {
+  for (const role of ['host', 'guest']) {
     const sealer = new Sealer({ role, cipher: nodeCipher, derive }, 'record');
     for (const number of [0, RECORDS_PER_KEY - 1, RECORDS_PER_KEY]) await sealer.seal(number, MESSAGES[0]);
   }

@@ -86,8 +86,15 @@ export function linkPair(clock, { path = 'tcp', delay = 10, rate = Infinity, cab
 export function world({ timeoutMs = 300_000 } = {}) {
   const clock = new VirtualClock();
   const log = [];
-  const [a, b] = ['sender', 'receiver'].map(
-    (role) => new Tunnel({ secrets: secretsFor(role), clock, timeoutMs, log: (line) => log.push(line) }),
+  const [a, b] = ['host', 'guest'].map(
+    (role) =>
+      new Tunnel({
+        peerName: role === 'host' ? 'receiver' : 'sender',
+        secrets: secretsFor(role),
+        clock,
+        timeoutMs,
+        log: (line) => log.push(line),
+      }),
   );
   const connect = (options) => {
     const ends = linkPair(clock, options);

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { exportPage } from '../../src/node/export-page.js';
-import { pageFolder } from '../../src/node/page.js';
+import { exportPage } from '../../src/node/page/export.js';
+import { pageFolder } from '../../src/node/page/folder.js';
 import { scratch } from '../support/scratch.js';
 
 const indexOf = (dir) => readFileSync(join(dir, 'index.html'), 'utf8');

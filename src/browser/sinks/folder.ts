@@ -1,6 +1,6 @@
 import type { Offer } from '../../base/events.js';
 import { entryWriter, type Entry, type Manifest, type Writer } from '../../transfer/index.js';
-import { numbered } from '../../transfer/names.js';
+import { numbered } from '../../transfer/manifest/names.js';
 
 type Folder = FileSystemDirectoryHandle;
 

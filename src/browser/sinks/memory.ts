@@ -1,6 +1,6 @@
 import type { Offer } from '../../base/events.js';
 import { entryWriter, type Entry, type Manifest, type Writer } from '../../transfer/index.js';
-import { pastLimit } from '../../transfer/limits.js';
+import { pastLimit } from '../../transfer/manifest/limits.js';
 import type { ReceiveResult } from '../options.js';
 
 const MAX_MEMORY_BYTES = 256 * 1024 * 1024;

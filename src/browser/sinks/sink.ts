@@ -3,7 +3,7 @@ import { messageOf, NtError } from '../../base/errors.js';
 import type { Offer } from '../../base/events.js';
 import { abortable, within } from '../../base/waiting.js';
 import type { Manifest, Sink, Writer } from '../../transfer/index.js';
-import { manifestOf } from '../../transfer/sources.js';
+import { manifestOf } from '../../transfer/sources/memory.js';
 import type { Destination, ReceiveResult } from '../options.js';
 import { FolderOutput } from './folder.js';
 import { memoryWriter } from './memory.js';

@@ -1,8 +1,8 @@
 import { concatBytes } from '@noble/hashes/utils.js';
 import { makeZip } from 'client-zip';
 import type { Entry, Manifest, Writer } from '../../transfer/index.js';
-import { pastLimit } from '../../transfer/limits.js';
-import { fitsBytes, fold, numbered, UniqueNames } from '../../transfer/names.js';
+import { pastLimit } from '../../transfer/manifest/limits.js';
+import { fitsBytes, fold, numbered, UniqueNames } from '../../transfer/manifest/names.js';
 
 /** Headers and small files are joined into writes of about this size, since each write crosses processes. */
 const BATCH_BYTES = 256 * 1024;

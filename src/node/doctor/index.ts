@@ -1,13 +1,13 @@
 import { NtError } from '../../base/errors.js';
 import type { Reporter } from '../../base/events.js';
-import { iceServersOf, urlsOf } from '../../links/ice-urls.js';
+import { iceServersOf, urlsOf } from '../../links/webrtc/ice-urls.js';
 import { parseAddress } from '../../rooms/address.js';
 import type { IceServer } from '../../rooms/room.js';
-import type { SessionOptions } from '../../session/options.js';
-import { checkInterface } from '../interfaces.js';
-import { loadEngine } from '../links/engines.js';
+import type { SessionOptions } from '../../connection/options.js';
+import { checkInterface } from '../network/interfaces.js';
+import { loadEngine } from '../engines/load.js';
 import { ENGINE_NAMES, type NetworkOptions } from '../options.js';
-import { nodeVenue } from '../rooms/index.js';
+import { nodeRendezvous } from '../rendezvous.js';
 import type { Finding, Topic } from './finding.js';
 import { meetOurselves, type Pair, tryRelay } from './meeting.js';
 import { checkNat } from './nat.js';
@@ -33,7 +33,7 @@ export async function* diagnose(options: Options, signal: AbortSignal): AsyncGen
 
 async function* examine(options: Options, signal: AbortSignal): AsyncGenerator<Finding> {
   const named = options.ice?.length ? iceServersOf(options.ice) : undefined;
-  const offered = yield* examineVenue(options, signal);
+  const offered = yield* examineRendezvous(options, signal);
   // Nothing may go around a proxy, and with one no engine is used.
   if (options.proxy) return;
 
@@ -51,7 +51,7 @@ async function* examine(options: Options, signal: AbortSignal): AsyncGenerator<F
 }
 
 /** Returns the STUN and TURN servers on offer, if a server was reached. */
-async function* examineVenue(
+async function* examineRendezvous(
   options: Options,
   signal: AbortSignal,
 ): AsyncGenerator<Finding, IceServer[] | undefined> {
@@ -65,7 +65,7 @@ async function* examineVenue(
 
   let pair: Pair;
   try {
-    pair = await meetOurselves(await nodeVenue(options, reporter), signal);
+    pair = await meetOurselves(await nodeRendezvous(options, reporter), signal);
   } catch (error) {
     yield setback(topic, 'failed', error);
     return undefined;

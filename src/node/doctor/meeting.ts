@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { systemClock } from '../../base/clock.js';
 import { NtError } from '../../base/errors.js';
-import { Inbox } from '../../base/inbox.js';
+import { AsyncQueue } from '../../base/queue.js';
 import { within } from '../../base/waiting.js';
 import type { Socket } from '../../rooms/network.js';
 import { quote } from '../../rooms/refusal.js';
-import type { Room, Venue } from '../../rooms/room.js';
+import type { Room, Rendezvous } from '../../rooms/room.js';
 
 /** Many full packets, so that a path which loses large ones is found out. */
 const SAMPLE_BYTES = 64 * 1024;
@@ -14,10 +14,10 @@ const TRIAL_MS = 10_000;
 export type Pair = readonly [sender: Room, receiver: Room];
 
 /** Plays both sides of a meeting under a real slot. The caller closes both rooms. */
-export async function meetOurselves(venue: Venue, signal: AbortSignal): Promise<Pair> {
-  const { room, slot } = await venue.issue(signal);
+export async function meetOurselves(rendezvous: Rendezvous, signal: AbortSignal): Promise<Pair> {
+  const { room, slot } = await rendezvous.issue(signal);
   try {
-    return [room, await venue.redeem(slot, signal)];
+    return [room, await rendezvous.redeem(slot, signal)];
   } catch (error) {
     await room.close();
     throw error;
@@ -27,7 +27,7 @@ export async function meetOurselves(venue: Venue, signal: AbortSignal): Promise<
 /** Passes a sample through the relay. Rejects with the reason if it does not arrive. */
 export async function tryRelay([sender, receiver]: Pair, outer: AbortSignal): Promise<void> {
   const sockets: Socket[] = [];
-  const arrivals = new Inbox<string | Uint8Array>();
+  const arrivals = new AsyncQueue<string | Uint8Array>();
   const open = async (room: Room, signal: AbortSignal): Promise<Socket> => {
     const socket = await room.openRelay(0, signal);
     sockets.push(socket);

@@ -2,9 +2,9 @@ import { createSocket } from 'node:dgram';
 import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { abortable } from '../../base/waiting.js';
-import { type IceUrl, urlsOf } from '../../links/ice-urls.js';
+import { type IceUrl, urlsOf } from '../../links/webrtc/ice-urls.js';
 import type { IceServer } from '../../rooms/room.js';
-import { localAddresses } from '../interfaces.js';
+import { localAddresses } from '../network/interfaces.js';
 import type { Finding } from './finding.js';
 import { askMapping, type Endpoint } from './stun.js';
 

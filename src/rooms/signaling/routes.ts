@@ -2,7 +2,7 @@ import * as v from 'valibot';
 import { NtError } from '../../base/errors.js';
 import { decodeJson } from '../../base/json.js';
 import { asSocketUrl, nameOf, route, type SignalingAddress } from '../address.js';
-import { type Context, promptly } from '../context.js';
+import { type RoomContext, promptly } from '../context.js';
 import type { Answer, Network, Socket } from '../network.js';
 import { CODE_LIFETIME_MS, unknownCode } from '../peer-room.js';
 import { refusal } from '../refusal.js';
@@ -30,16 +30,16 @@ const Ice = v.object({
 });
 
 /** What proves to the server which seat is ours. The peer never learns `sid`. */
-export type Ticket = { appID: string; side: 'A' | 'B'; sid: string };
+export type SeatCredentials = { appID: string; side: 'A' | 'B'; sid: string };
 
 /** The routes of a signaling server, each with its answer checked. */
 export class Routes {
   readonly #address: SignalingAddress;
   readonly #network: Network;
-  readonly #context: Context;
-  readonly #apiContext: Context;
+  readonly #context: RoomContext;
+  readonly #apiContext: RoomContext;
 
-  constructor(address: SignalingAddress, network: Network, context: Context) {
+  constructor(address: SignalingAddress, network: Network, context: RoomContext) {
     this.#address = address;
     this.#network = network;
     this.#context = context;
@@ -65,20 +65,27 @@ export class Routes {
   }
 
   /** What the server offers. TURN credentials come only with a ticket. */
-  async ice(ticket: Ticket | undefined, signal: AbortSignal): Promise<Services & { page: boolean }> {
-    const url = route(this.#address.api, 'ice', { host: this.#address.base.hostname, ...ticket });
+  async ice(
+    credentials: SeatCredentials | undefined,
+    signal: AbortSignal,
+  ): Promise<Services & { page: boolean }> {
+    const url = route(this.#address.api, 'ice', { host: this.#address.base.hostname, ...credentials });
     const answer = await promptly(this.#apiContext, signal, (signal) =>
       this.#network.request(url, { method: 'GET' }, signal),
     );
     return this.#read(Ice, answer) ?? { iceServers: [], relay: false, page: false };
   }
 
-  room(ticket: Ticket, signal: AbortSignal): Promise<Socket> {
-    return this.#open(route(this.#address.base, 'ws', ticket), signal);
+  room(credentials: SeatCredentials, signal: AbortSignal): Promise<Socket> {
+    return this.#open(route(this.#address.base, 'ws', credentials), signal);
   }
 
-  relay(ticket: Ticket, link: number, signal: AbortSignal): Promise<Socket> {
-    return this.#open(route(this.#address.base, 'relay', { ...ticket, link: String(link) }), signal, 'bulk');
+  relay(credentials: SeatCredentials, link: number, signal: AbortSignal): Promise<Socket> {
+    return this.#open(
+      route(this.#address.base, 'relay', { ...credentials, link: String(link) }),
+      signal,
+      'bulk',
+    );
   }
 
   async #open(url: URL, signal: AbortSignal, use?: 'bulk'): Promise<Socket> {

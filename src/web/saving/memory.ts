@@ -1,7 +1,7 @@
 // The last resort: gathers the file in a Blob, and starts a download once it is whole.
 import { NtError } from '../../browser.js';
-import { el } from '../dom.js';
-import { formatBytes } from '../figures.js';
+import { el } from '../ui/dom.js';
+import { formatBytes } from '../ui/figures.js';
 import type { Download, Saving } from './saving.js';
 
 export const MEMORY_LIMIT_BYTES = 2e9;

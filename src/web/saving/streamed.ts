@@ -1,9 +1,9 @@
 // Streams a download to disk through the service worker, as fast as the browser takes it.
 import { systemClock } from '../../base/clock.js';
-import { Inbox } from '../../base/inbox.js';
+import { AsyncQueue } from '../../base/queue.js';
 import { within } from '../../base/waiting.js';
 import { NtError } from '../../browser.js';
-import { el } from '../dom.js';
+import { el } from '../ui/dom.js';
 import type { FromPage, FromWorker, ToWorker } from './messages.js';
 import type { Download, Saving } from './saving.js';
 
@@ -38,7 +38,7 @@ export async function saveThroughWorker(
   signal: AbortSignal,
 ): Promise<Saving> {
   const { port1: port, port2 } = new MessageChannel();
-  const answers = new Inbox<FromWorker>();
+  const answers = new AsyncQueue<FromWorker>();
   port.onmessage = ({ data }: MessageEvent<FromWorker>) => {
     if (data === 'cancelled') answers.fail(new NtError('disk', 'The download was stopped in the browser.'));
     else answers.push(data);

@@ -1,7 +1,7 @@
 import type { Input } from '../../browser.js';
-import { button, el, form } from '../dom.js';
-import { itemsOf, openPicker } from '../picking.js';
-import { show } from '../stage.js';
+import { button, el, form } from '../ui/dom.js';
+import { itemsOf, openPicker } from '../ui/picking.js';
+import { show } from '../ui/stage.js';
 import { actions, aside, lead, submit } from './parts.js';
 
 export interface Choosing {

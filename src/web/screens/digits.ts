@@ -1,5 +1,5 @@
-import { button, el } from '../dom.js';
-import { show } from '../stage.js';
+import { button, el } from '../ui/dom.js';
+import { show } from '../ui/stage.js';
 import { actions, card, groupDigits, lead } from './parts.js';
 
 /** Resolves with whether the user says that both sides show `sas`. */

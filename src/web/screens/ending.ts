@@ -1,9 +1,9 @@
 import { printable } from '../../base/printable.js';
 import type { NtError, Offer, Outcome } from '../../browser.js';
-import { ADVICE } from '../advice.js';
-import { button, el, type Child } from '../dom.js';
-import { formatContents } from '../figures.js';
-import { show } from '../stage.js';
+import { ADVICE } from '../ui/advice.js';
+import { button, el, type Child } from '../ui/dom.js';
+import { formatContents } from '../ui/figures.js';
+import { show } from '../ui/stage.js';
 import { actions, aside, copyButton, lead, nameList, wire } from './parts.js';
 import { PATH_NAMES } from './progress.js';
 

@@ -1,9 +1,9 @@
 import { messageOf } from '../../base/errors.js';
 import { printable } from '../../base/printable.js';
 import { completeCode, NtError, readCode } from '../../browser.js';
-import { el, form } from '../dom.js';
+import { el, form } from '../ui/dom.js';
 import { isElsewhere } from '../server.js';
-import { show } from '../stage.js';
+import { show } from '../ui/stage.js';
 import { actions, lead, submit } from './parts.js';
 
 const MOST_SUGGESTIONS = 4;

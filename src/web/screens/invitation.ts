@@ -1,6 +1,6 @@
 import { printable } from '../../base/printable.js';
-import { button, el } from '../dom.js';
-import { show } from '../stage.js';
+import { button, el } from '../ui/dom.js';
+import { show } from '../ui/stage.js';
 import { actions, card, lead } from './parts.js';
 
 /** Joining spends the code, so it waits for a person: a link preview does not click. */

@@ -1,9 +1,9 @@
 import type { Offer } from '../../browser.js';
-import { button, el } from '../dom.js';
-import { formatBytes, formatContents } from '../figures.js';
+import { button, el } from '../ui/dom.js';
+import { formatBytes, formatContents } from '../ui/figures.js';
 import { hasFolderDialog } from '../saving/dialog.js';
 import { isZipped } from '../saving/saving.js';
-import { show } from '../stage.js';
+import { show } from '../ui/stage.js';
 import { actions, aside, card, nameList, sasLine } from './parts.js';
 
 export interface Terms {

@@ -1,7 +1,7 @@
 // The pieces that several screens share.
 import { printable } from '../../base/printable.js';
-import { button, el, type Child } from '../dom.js';
-import { announce } from '../stage.js';
+import { button, el, type Child } from '../ui/dom.js';
+import { announce } from '../ui/stage.js';
 
 const COPIED_SHOWN_MS = 2000;
 

@@ -1,8 +1,8 @@
 import { Meter } from '../../base/meter.js';
 import type { Offer, Path } from '../../browser.js';
-import { button, el } from '../dom.js';
-import { formatBytes, formatDuration } from '../figures.js';
-import { announce, show } from '../stage.js';
+import { button, el } from '../ui/dom.js';
+import { formatBytes, formatDuration } from '../ui/figures.js';
+import { announce, show } from '../ui/stage.js';
 import { actions, aside, nameList, sasLine } from './parts.js';
 
 export interface Status {

@@ -1,5 +1,5 @@
-import { button, el } from '../dom.js';
-import { show } from '../stage.js';
+import { button, el } from '../ui/dom.js';
+import { show } from '../ui/stage.js';
 import { actions, card, lead } from './parts.js';
 
 export function showReceiveOnly(receive: () => void): void {

@@ -1,5 +1,5 @@
-import { button, el } from '../dom.js';
-import { show } from '../stage.js';
+import { button, el } from '../ui/dom.js';
+import { show } from '../ui/stage.js';
 import { actions, aside, copyButton, lead, wire } from './parts.js';
 
 export interface Share {
@@ -12,7 +12,7 @@ export interface Share {
 export function showShare(share: Share, cancel: () => void): void {
   const qr = el('canvas', { class: 'qr', role: 'img', 'aria-label': 'QR code of the link' });
   const link = el('p', { class: 'aside link' }, share.link);
-  import('../qr.js').then(({ drawQr }) => drawQr(qr, share.link)).catch(() => qr.replaceWith(el('span')));
+  import('../ui/qr.js').then(({ drawQr }) => drawQr(qr, share.link)).catch(() => qr.replaceWith(el('span')));
   show(
     'Pass on this code',
     lead('Say it, send the link, or let them scan it. It works once, while this page is open.'),

@@ -1,5 +1,5 @@
-import { el, form } from '../dom.js';
-import { show } from '../stage.js';
+import { el, form } from '../ui/dom.js';
+import { show } from '../ui/stage.js';
 import { actions, lead, submit } from './parts.js';
 
 export function askToken(refused: boolean): Promise<string> {

@@ -1,5 +1,5 @@
-import { button } from '../dom.js';
-import { show } from '../stage.js';
+import { button } from '../ui/dom.js';
+import { show } from '../ui/stage.js';
 import { actions, card, sasLine, wire } from './parts.js';
 
 export function showWaiting(title: string, sas?: string, cancel?: () => void): void {

@@ -1,4 +1,4 @@
-// A small magic-wormhole mailbox server. The tests under test/net use the real one.
+// A small magic-wormhole mailbox server. The tests under test/suites/net use the real one.
 import { randomUUID } from 'node:crypto';
 import { webServer } from './servers.js';
 

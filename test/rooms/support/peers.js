@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { expect, onTestFinished } from 'vitest';
-import { nodeVenue } from '../../../src/node/rooms/index.js';
+import { nodeRendezvous } from '../../../src/node/rendezvous.js';
 import { LOOPBACK } from '../../support/nt.js';
 import { listen } from './servers.js';
 
@@ -15,22 +15,22 @@ export function recorder() {
   return { events, logs, emit: (event) => events.push(event), log: (line) => logs.push(line) };
 }
 
-/** A venue in Node whose rooms are closed when the test ends. */
-export async function venueAt(server, { finished = onTestFinished, ...options } = {}) {
+/** A rendezvous in Node whose rooms are closed when the test ends. */
+export async function rendezvousAt(server, { finished = onTestFinished, ...options } = {}) {
   const reporter = recorder();
-  const venue = await nodeVenue({ server, interface: LOOPBACK, ...options }, reporter);
+  const rendezvous = await nodeRendezvous({ server, interface: LOOPBACK, ...options }, reporter);
   const kept = (entered) => (finished(() => (entered.room ?? entered).close()), entered);
   return {
     reporter,
-    issue: (signal = never) => venue.issue(signal).then(kept),
-    redeem: (slot, signal = never) => venue.redeem(slot, signal).then(kept),
-    join: (name, role, signal = never) => venue.join(name, role, signal).then(kept),
+    issue: (signal = never) => rendezvous.issue(signal).then(kept),
+    redeem: (slot, signal = never) => rendezvous.redeem(slot, signal).then(kept),
+    join: (name, role, signal = never) => rendezvous.join(name, role, signal).then(kept),
   };
 }
 
-export async function meet(venue, receiverVenue = venue) {
-  const hosted = await venue.issue();
-  const receiver = await receiverVenue.redeem(hosted.slot);
+export async function meet(rendezvous, receiverRendezvous = rendezvous) {
+  const hosted = await rendezvous.issue();
+  const receiver = await receiverRendezvous.redeem(hosted.slot);
   await hosted.room.met(never);
   return { ...hosted, sender: hosted.room, receiver };
 }

@@ -1,6 +1,6 @@
 // Rooms on a virtual clock, over a server in memory whose every move the test decides.
 import { setImmediate as turn } from 'node:timers/promises';
-import { openVenue } from '../../../src/rooms/index.js';
+import { openRendezvous } from '../../../src/rooms/index.js';
 import { never, recorder } from './peers.js';
 
 function virtualClock() {
@@ -87,8 +87,8 @@ export async function simulate({
       return world.reachable ? open(url) : { status: 503, text: '' };
     },
   };
-  world.venue = await openVenue({ server }, network, world);
-  world.join = async (role) => (await world.venue.join('name', role, never)).room;
+  world.rendezvous = await openRendezvous({ server }, network, world);
+  world.join = async (role) => (await world.rendezvous.join('name', role, never)).room;
   return world;
 }
 
@@ -105,7 +105,7 @@ export function drain(room) {
 /** A sender and a receiver that have met. */
 export async function pair(options) {
   const world = await simulate(options);
-  const [sender, receiver] = [await world.join('sender'), await world.join('receiver')];
+  const [sender, receiver] = [await world.join('host'), await world.join('guest')];
   await world.clock.pass(10);
   return { world, clock: world.clock, sender, receiver };
 }

@@ -1,0 +1,43 @@
+import type { Command } from 'commander';
+import { completeCode } from '../../../code/index.js';
+import { KEM_NAMES } from '../../../handshake/index.js';
+import { PATHS, SETTING_KEYS } from '../../../node/config/index.js';
+import { ENGINE_NAMES } from '../../../node/options.js';
+import { LAN } from '../../settings/load.js';
+
+const VALUES: Record<string, readonly string[]> = {
+  path: PATHS,
+  engine: ENGINE_NAMES,
+  kem: KEM_NAMES,
+  server: ['public', LAN],
+};
+
+/** Prints what the last of `words` could become, each with a tab and its description if it has one. */
+export function printCompletions(program: Command, words: string[]): void {
+  const current = words.at(-1) ?? '';
+  const found = candidates(program, words.slice(0, -1), current);
+  for (const line of found) if (line.startsWith(current)) console.log(line);
+}
+
+function candidates(program: Command, before: string[], current: string): readonly string[] {
+  let command = program;
+  let operands: string[] = [];
+  for (let index = 0; index < before.length; index++) {
+    const word = before[index] ?? '';
+    const option = command.options.find(({ long }) => long === word);
+    const inner = command.commands.find((each) => [each.name(), ...each.aliases()].includes(word));
+    if (option?.required && ++index === before.length) return VALUES[option.name()] ?? [];
+    if (inner) [command, operands] = [inner, []];
+    else if (!word.startsWith('-')) operands.push(word);
+  }
+
+  const help = command.createHelp();
+  if (current.startsWith('-'))
+    return help.visibleOptions(command).map(({ long, description }) => `${long}\t${description}`);
+  if (command.name() === 'set' && operands.length === 1) return VALUES[operands[0] ?? ''] ?? [];
+  if (operands.length > 0) return [];
+  if (/^\d/.test(current) && /^(nt|recv)$/.test(command.name())) return completeCode(current);
+  const [argument] = command.registeredArguments;
+  if (argument) return argument.name() === 'key' ? SETTING_KEYS : (argument.argChoices ?? []);
+  return help.visibleCommands(command).map((each) => `${each.name()}\t${help.subcommandDescription(each)}`);
+}

@@ -1,0 +1,58 @@
+import { configPath, parseSettings, readConfig, type Settings } from '../../node/config/index.js';
+import { parseAddress } from '../../rooms/address.js';
+import type { NetworkFlags } from './flags.js';
+
+/** The server setting that means none, for overriding one that is set. */
+export const LAN = 'lan';
+
+/** Where settings come from, strongest first. `code` is the server inside a pasted link or line. */
+export interface Layers {
+  flags: Settings;
+  code: Pick<Settings, 'server'>;
+  env: Settings;
+  file: Settings;
+}
+
+export async function loadSettings(flags: NetworkFlags, serverInCode?: string): Promise<Settings> {
+  const given = { ...flags, server: flags.server ?? flags.relay };
+  const variable = (key: string): string => `NT_${key.toUpperCase()}`;
+  return mergeSettings({
+    flags: parseSettings(
+      (key) => given[key],
+      (key) => `--${key}`,
+    ),
+    code: serverInCode === undefined ? {} : { server: serverInCode },
+    env: parseSettings((key) => process.env[variable(key)], variable),
+    file: await readConfig(configPath()),
+  });
+}
+
+/**
+ * A token, headers and an API address belong to the server that was set beside them. With none beside them
+ * they go to the server that the user set elsewhere, and never to one that only a pasted link names, since
+ * whoever wrote the link would then collect them.
+ */
+export function mergeSettings({ flags, code, env, file }: Layers): Settings {
+  const own = flags.server ?? env.server ?? file.server ?? LAN;
+  const server = flags.server ?? code.server ?? own;
+  const scoped = (layer: Settings): Settings => {
+    const { token, headers, api, ...general } = layer;
+    if ((token ?? headers ?? api) === undefined) return layer;
+    return identity(layer.server ?? own) === identity(server) ? layer : general;
+  };
+  return {
+    ...scoped(file),
+    ...scoped(env),
+    ...flags,
+    server: server.toLowerCase() === LAN ? undefined : server,
+  };
+}
+
+/** The same for every spelling of one server. */
+function identity(server: string): string {
+  return server.toLowerCase() === LAN ? LAN : parseAddress({ server }).name;
+}
+
+export function codeFromEnv(): string | undefined {
+  return process.env.NT_CODE?.trim() || undefined;
+}

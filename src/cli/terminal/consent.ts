@@ -1,0 +1,44 @@
+import { NtError } from '../../base/errors.js';
+import type { ReceiveOptions } from '../../index.js';
+import type { Display } from './display/display.js';
+import { describeOffer, describeSas } from './display/wording.js';
+import type { SessionFlags } from '../settings/flags.js';
+
+type Callbacks = Pick<ReceiveOptions, 'confirmSas' | 'acceptOffer'>;
+
+/** The questions that this side will put to its user. Fails now if there is nobody to ask. */
+export async function consent(
+  flags: SessionFlags & { overwrite?: true },
+  needs: { pq: boolean; offer: boolean },
+  display: Display,
+): Promise<Callbacks> {
+  const sas = needs.pq || flags.verify;
+  if (flags.yes || !(sas || needs.offer)) return {};
+
+  const { confirm, hasTerminal } = await import('./prompt.js');
+  if (!hasTerminal())
+    throw new NtError(
+      'usage',
+      `There is no terminal on which to ${sas ? 'compare the digits' : 'accept the offer'}.`,
+      {
+        hint: 'Run it in a terminal, or add --yes to go on without asking.',
+      },
+    );
+
+  const ask = (subject: string, prompt: string, signal: AbortSignal): Promise<boolean> =>
+    display.standAside(() =>
+      confirm({ preface: display.isOnTerminal ? undefined : subject, prompt }, signal),
+    );
+  const callbacks: Callbacks = {};
+  if (sas)
+    callbacks.confirmSas = (digits, signal) =>
+      ask(describeSas({ sas: digits, pq: needs.pq }), 'Does the other side show the same digits?', signal);
+  if (needs.offer)
+    callbacks.acceptOffer = (offer, signal) =>
+      ask(
+        describeOffer(offer, { everyName: true }),
+        flags.overwrite ? 'Accept, replacing files of the same name?' : 'Accept?',
+        signal,
+      );
+  return callbacks;
+}

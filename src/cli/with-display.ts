@@ -1,0 +1,33 @@
+import { release } from 'node:os';
+import manifest from '../../package.json' with { type: 'json' };
+import { toNtError } from '../base/errors.js';
+import type { Display, Side } from './terminal/display/display.js';
+import { jsonDisplay } from './terminal/display/json.js';
+import { TextDisplay } from './terminal/display/text.js';
+import type { OutputFlags } from './settings/flags.js';
+import { interruptible } from './interrupt.js';
+
+/** What surrounds either side of a transfer: a display, and a signal for Ctrl-C. */
+export function withDisplay(
+  flags: OutputFlags,
+  side: Side,
+  work: (display: Display, signal: AbortSignal) => Promise<void>,
+): Promise<void> {
+  const display = flags.json ? jsonDisplay(flags) : new TextDisplay(flags, side);
+  display.log(
+    `nt ${manifest.version}, Node ${process.version}, ${process.platform} ${release()} ${process.arch}`,
+  );
+  return interruptible({ json: flags.json === true }, async (signal) => {
+    signal.addEventListener('abort', () => display.close());
+    try {
+      await work(display, signal);
+    } catch (thrown) {
+      const { code, cause } = toNtError(thrown);
+      if (code === 'internal' && cause instanceof Error)
+        for (const line of cause.stack?.split('\n') ?? []) display.log(line);
+      throw thrown;
+    } finally {
+      display.close();
+    }
+  });
+}

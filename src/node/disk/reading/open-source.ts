@@ -1,0 +1,153 @@
+import { isUtf8 } from 'node:buffer';
+import type { Stats } from 'node:fs';
+import { realpath } from 'node:fs/promises';
+import { basename, dirname, resolve } from 'node:path';
+import { NtError } from '../../../base/errors.js';
+import type { Reporter } from '../../../base/events.js';
+import { bytesSource, textSource, type Source } from '../../../transfer/index.js';
+import { byName, numbered, UniqueNames } from '../../../transfer/manifest/names.js';
+import { checkName } from '../../../transfer/sources/memory.js';
+import type { Input, SourceOptions } from '../../options.js';
+import { changedError, ContentsReader, type Stored } from '../contents.js';
+import { cannot, disk, inside, unless, type LocalPath } from '../disk.js';
+import { isSpecial, nodeStreamSource, openSpecial } from './special.js';
+import { offeredName, renamedWarning, timeOf, Walk } from './walk.js';
+
+/** A path that the user gave. */
+interface Named {
+  shown: string;
+  rawName: LocalPath;
+  path: LocalPath;
+  stats: Stats;
+  special: boolean;
+}
+
+/** Lists what is to be sent. Anything missing or unreadable fails here, with `disk`. */
+export async function openSource(
+  input: Input,
+  options: SourceOptions,
+  reporter: Reporter,
+  signal: AbortSignal,
+): Promise<Source> {
+  if (options.name !== undefined) checkName(options.name);
+  if (typeof input === 'string') return openPaths([input], options, reporter, signal);
+  if (typeof input === 'object' && input !== null) {
+    if ('length' in input && input.every((path) => typeof path === 'string'))
+      return openPaths(input, options, reporter, signal);
+    if ('text' in input && typeof input.text === 'string') return textSource(input.text);
+    if ('bytes' in input && input.bytes instanceof Uint8Array)
+      return bytesSource(input.bytes, options.name ?? input.name);
+    if ('stream' in input && input.stream?.[Symbol.asyncIterator])
+      return nodeStreamSource(input.stream, options.name ?? input.name);
+  }
+  throw new NtError(
+    'usage',
+    'What to send must be a path, a list of paths, { text }, { bytes } or { stream }.',
+  );
+}
+
+async function openPaths(
+  paths: readonly string[],
+  options: SourceOptions,
+  reporter: Reporter,
+  signal: AbortSignal,
+): Promise<Source> {
+  const { name, exclude = [], gitignore = false } = options;
+  const filter =
+    exclude.length > 0 || gitignore ? (await import('./filter.js')).Filter.excluding(exclude) : undefined;
+  const several = paths.length > 1;
+  const items: Named[] = [];
+  for (const shown of new Set(paths)) {
+    const item = await look(shown).catch(cannot(`read "${shown}"`));
+    // A shell pattern names files that `exclude` is meant to take out again.
+    if (!several || !filter?.leavesOut(offeredName(item.rawName), item.stats.isDirectory())) items.push(item);
+  }
+  if (items.length === 0) throw new NtError('usage', 'There is nothing to send.');
+
+  const special = items.find((item) => item.special);
+  if (special) {
+    const { shown, path, stats, rawName } = special;
+    if (items.length > 1)
+      throw new NtError('usage', `"${shown}" is a stream of unknown length, so it must be sent on its own.`);
+    return nodeStreamSource(
+      await openSpecial(path, stats).catch(cannot(`read "${shown}"`)),
+      name ?? offeredName(rawName),
+    );
+  }
+
+  const walk = new Walk(reporter, signal);
+  const wrapped = several && name !== undefined;
+  if (wrapped) walk.manifest.add({ kind: 'folder', name, depth: 0 });
+  const tops =
+    !several && name !== undefined ? items.map((item) => ({ ...item, name })) : nameApart(items, reporter);
+  for (const top of tops) {
+    const withGit = gitignore && top.stats.isDirectory();
+    const own = withGit ? await filter?.withGitignore(top.path).catch(cannot(`read "${top.shown}"`)) : filter;
+    await walk.add({ ...top, depth: wrapped ? 1 : 0 }, own);
+  }
+  return treeSource(walk);
+}
+
+/** Follows a link, since it was asked for by name. */
+async function look(shown: string): Promise<Named> {
+  const rawName = (await misreadName(shown)) ?? (basename(resolve(shown)) || 'root');
+  const given = typeof rawName === 'string' ? shown : inside(dirname(shown), rawName);
+  const stats = await disk.stat(given);
+  const special = await isSpecial(given, stats);
+  const real = special ? Buffer.from(given) : await realpath(given, 'buffer');
+  return { shown, rawName, stats, special, path: isUtf8(real) ? real.toString() : real };
+}
+
+/** Node turns bytes of an argument that are not UTF-8 into U+FFFD. This finds the one name that reads so. */
+async function misreadName(shown: string): Promise<LocalPath | undefined> {
+  const name = basename(shown);
+  if (!name.includes('\ufffd')) return undefined;
+  const names = await disk.list(dirname(shown), await disk.stat(dirname(shown)));
+  const alike = names.filter((raw) => raw.toString() === name);
+  if (alike.length <= 1) return alike[0];
+  throw new NtError(
+    'disk',
+    `Cannot tell which file "${shown}" is: several names here that are not UTF-8 read so.`,
+    {
+      hint: 'Send the folder that holds them.',
+    },
+  );
+}
+
+function nameApart(items: Named[], reporter: Reporter): (Named & { name: string })[] {
+  const unique = new UniqueNames();
+  const named = items.map((item) => {
+    const wanted = offeredName(item.rawName);
+    const name = unique.take((number) => numbered(wanted, number, item.stats.isDirectory()));
+    if (wanted !== item.rawName)
+      reporter.emit({ event: 'warning', message: renamedWarning(name, item.rawName) });
+    else if (name !== wanted) {
+      reporter.emit({
+        event: 'warning',
+        message: `"${item.shown}" is sent as "${name}", because its name is taken.`,
+      });
+    }
+    return { ...item, name };
+  });
+  return named.sort(byName);
+}
+
+function treeSource(walk: Walk): Source {
+  const { manifest } = walk;
+  const reader = new ContentsReader(() => walk.files(), checkUnchanged);
+  return {
+    kind: 'files',
+    manifest,
+    read: (into, position, signal) => reader.read(into, position, signal),
+    // Reading past the end passes, and so checks, the empty files that come last.
+    confirm: async (signal) => void (await reader.read(new Uint8Array(1), manifest.bytes, signal)),
+    close: () => reader.close(),
+  };
+}
+
+async function checkUnchanged({ entry, path }: Stored): Promise<void> {
+  const stats = await disk.lstat(path).catch(unless('ENOENT'));
+  if (!stats) throw changedError(entry, 'vanished');
+  if (stats.size !== entry.size) throw changedError(entry, stats.size > entry.size ? 'grew' : 'shrank');
+  if (timeOf(stats) !== entry.mtime) throw changedError(entry, 'changed');
+}

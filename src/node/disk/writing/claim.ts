@@ -1,0 +1,136 @@
+// Keeps two receivers in one folder off each other's parts.
+//
+// Node has no file lock, and one that a killed process leaves behind must not stand in the way of resuming.
+// So each receiver lists its parts in a hidden file of its own, and only then reads the lists of the others:
+// of two that want the same part, at least one sees the other. A dead receiver's list is removed.
+import { createHash, randomBytes } from 'node:crypto';
+import { constants } from 'node:fs';
+import { readdir, readFile, readlink, writeFile } from 'node:fs/promises';
+import { hostname } from 'node:os';
+import { NtError } from '../../../base/errors.js';
+import { disk, hasCode, inside, unless } from '../disk.js';
+import { CLAIM_NAME } from '../name-rules.js';
+
+const RENEW_MS = 10_000;
+/** A receiver on another machine, or in another container, counts as dead after this long without renewing. */
+const ABANDONED_MS = 120_000;
+/** For this long after a renewal, nobody can have taken the claim for abandoned, so it is not looked at. */
+const TRUSTED_MS = 30_000;
+
+/** The steady clock stands still while the machine is suspended, and the wall clock can be set back. */
+interface Moment {
+  steady: number;
+  wall: number;
+}
+
+function now(): Moment {
+  return { steady: performance.now(), wall: Date.now() };
+}
+
+function isRecent({ steady, wall }: Moment): boolean {
+  return performance.now() - steady < TRUSTED_MS && Math.abs(Date.now() - wall) < TRUSTED_MS;
+}
+
+/** Stands for the set of processes whose ids mean the same as ours. */
+async function machineId(): Promise<string> {
+  const namespace = await readlink('/proc/self/ns/pid').catch(() => '');
+  return createHash('sha256').update(`${hostname()} ${namespace}`).digest('hex').slice(0, 8);
+}
+
+async function isRunning(pid: number): Promise<boolean> {
+  try {
+    process.kill(pid, 0);
+  } catch (thrown) {
+    return !hasCode(thrown, 'ESRCH');
+  }
+  // A killed process keeps its id until its parent asks after it.
+  return !/^State:\s+Z/m.test(await readFile(`/proc/${pid}/status`, 'utf8').catch(() => ''));
+}
+
+export class Claim {
+  /** The owner that this disk gives to what we create. */
+  readonly uid: number;
+  /** Whether this folder ignores case. */
+  readonly folds: boolean;
+  readonly #folder: string;
+  readonly #name: string;
+  readonly #renewal: NodeJS.Timeout;
+  #renewed = now();
+  /** The last renewal that came late. Another receiver may have been just about to remove the claim. */
+  #lapsed: Moment | undefined;
+
+  private constructor(folder: string, name: string, uid: number, folds: boolean) {
+    this.#folder = folder;
+    this.#name = name;
+    this.uid = uid;
+    this.folds = folds;
+    this.#renewal = setInterval(() => void this.#renew(), RENEW_MS).unref();
+  }
+
+  /** An empty claim. That it can be made shows that the folder can be written to. */
+  static async open(folder: string): Promise<Claim> {
+    const name = `.nt-claim-${await machineId()}-${process.pid}-${randomBytes(4).toString('hex')}`;
+    await disk.close(await disk.open(inside(folder, name), 'wx', 0o600));
+    const { uid } = await disk.lstat(inside(folder, name));
+    return new Claim(folder, name, uid, (await disk.find(inside(folder, name.toUpperCase()))) !== undefined);
+  }
+
+  get path(): string {
+    return inside(this.#folder, this.#name);
+  }
+
+  /** Claims these names in place of any before, and returns all that other receivers claim. */
+  async stake(names: string[]): Promise<string[]> {
+    await writeFile(this.path, names.join('/'), {
+      flag: constants.O_WRONLY | constants.O_TRUNC | constants.O_NOFOLLOW,
+    });
+    const listed = (await readdir(this.#folder).catch(unless('EACCES'))) ?? [];
+    const others = listed.filter((name) => name !== this.#name && CLAIM_NAME.test(name));
+    const claims = others.map((name) => this.#claimedBy(name).catch(unless('ENOENT', 'EACCES', 'EPERM')));
+    return (await Promise.all(claims)).flatMap((claimed) => claimed ?? []);
+  }
+
+  /** Throws if another receiver took this one for dead, and so may be using its parts. */
+  async verify(): Promise<void> {
+    if (await disk.find(this.path)) return;
+    throw new NtError('disk', 'The destination was cleared, or taken over by another receiver.');
+  }
+
+  /** Comes before every change to a part. As `verify`, but it goes to the disk only after a pause. */
+  async guard(): Promise<void> {
+    if (!isRecent(this.#renewed)) await this.#renew();
+    else if (!this.#lapsed || !isRecent(this.#lapsed)) return;
+    await this.verify();
+  }
+
+  async release(): Promise<void> {
+    clearInterval(this.#renewal);
+    // One that cannot be removed is void once this process ends.
+    await Promise.allSettled([disk.unlink(this.path)]);
+  }
+
+  /** A write is dated by the disk's clock, as others expect. If it fails, the claim is soon not trusted. */
+  async #renew(): Promise<void> {
+    const started = now();
+    const flag = constants.O_WRONLY | constants.O_APPEND | constants.O_NOFOLLOW;
+    const [{ status }] = await Promise.allSettled([writeFile(this.path, '/', { flag })]);
+    if (status === 'rejected') return;
+    if (!isRecent(this.#renewed)) this.#lapsed = now();
+    this.#renewed = started;
+  }
+
+  async #claimedBy(name: string): Promise<string[]> {
+    const path = inside(this.#folder, name);
+    const stats = await disk.lstat(path);
+    // Another user's parts are never touched anyway.
+    if (!stats.isFile() || stats.uid !== this.uid) return [];
+    const [, machine, pid] = CLAIM_NAME.exec(name) ?? [];
+    const isHere = machine === CLAIM_NAME.exec(this.#name)?.[1];
+    // The disk's clock dates both files, and may differ from ours.
+    const ageMs = (await disk.lstat(this.path)).mtimeMs - stats.mtimeMs;
+    if (isHere ? await isRunning(Number(pid)) : ageMs < ABANDONED_MS)
+      return (await readFile(path, 'utf8')).split('/');
+    await disk.unlink(path);
+    return [];
+  }
+}

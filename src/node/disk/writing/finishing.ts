@@ -1,0 +1,165 @@
+// From parts that hold every byte to files in place: links, folder modes, the flush, then the names.
+import { basename, dirname } from 'node:path';
+import { abortError } from '../../../base/errors.js';
+import { detourOf } from '../../../transfer/manifest/link-guard.js';
+import { fold } from '../../../transfer/manifest/names.js';
+import { climbsFromLink } from '../link-escape.js';
+import { cannot, disk, diskError, hasCode, inside, reasonOf, unless } from '../disk.js';
+import type { Root, Spot } from './layout.js';
+import type { Job } from './part-writer.js';
+import { firstFree, place, placeOnAnyDisk, type Move } from './placing.js';
+import { UNSUPPORTED } from './metadata.js';
+import { unlock } from './scan-parts.js';
+
+/** Only then may it replace or merge: the user agreed to the offered names, and not to what they became. */
+function hasOwnName({ entry, name }: Root | Spot): boolean {
+  return name === entry.name;
+}
+
+/** Returns where each top-level item went. `renamed` says that some names inside differ from the offer's. */
+export async function finish(
+  job: Job,
+  { overwrite, renamed }: { overwrite: boolean; renamed: boolean },
+): Promise<string[]> {
+  const { layout, claim, flusher, signal } = job;
+  const { folder, roots, rules } = layout;
+  const merging = new Set<Root>();
+  for (const root of overwrite ? roots : []) {
+    if (
+      root.entry.kind === 'folder' &&
+      hasOwnName(root) &&
+      (await disk.find(inside(folder, root.name)))?.isDirectory()
+    )
+      merging.add(root);
+  }
+
+  for (const spot of layout.manifest.counts.folder > 0 ? layout.spots() : []) {
+    const { entry, path, root, leaving } = spot;
+    if (signal.aborted) throw abortError(signal);
+    await claim.guard();
+    if (entry.kind === 'link') await makeLink(job, spot, renamed).catch(cannot(`write "${entry.path}"`));
+    else if (leaving && !merging.has(root))
+      await stampFolder(job, spot, { path }).catch(cannot(`write "${entry.path}"`));
+  }
+  await flusher.settle();
+
+  // From here on an interruption is not heeded: stopping would leave half of the offer in place.
+  const reserved = new Set(roots.map((root) => fold(root.name)));
+  const isReserved = (name: string): boolean => reserved.has(fold(name));
+  const saved: string[] = [];
+  for (const root of roots) {
+    const { entry, part: from, name } = root;
+    await claim.guard();
+    if (merging.has(root)) saved.push(inside(folder, name));
+    else
+      saved.push(
+        await place(
+          { kind: entry.kind, from, folder, name, isReserved },
+          rules,
+          overwrite && hasOwnName(root),
+        ).catch(cannot(`save "${entry.path}"`)),
+      );
+  }
+  if (merging.size > 0) {
+    await merge(job, merging);
+    await flusher.settle();
+  }
+  return saved;
+}
+
+async function makeLink({ stamper, warn }: Job, { entry, path }: Spot, renamed: boolean): Promise<void> {
+  // The manifest's check that it stays inside went by the offer's names.
+  if (renamed && detourOf(entry.target).length > 0) {
+    return warn(`Skipped the link "${entry.path}": with names changed, it may lead outside the folder.`);
+  }
+  try {
+    await disk.symlink(entry.target, path);
+  } catch (thrown) {
+    if (!hasCode(thrown, ...UNSUPPORTED, 'ENAMETOOLONG')) throw thrown;
+    return warn(`Skipped the link "${entry.path}": ${reasonOf(thrown)}.`);
+  }
+  await stamper.setTime(path, entry);
+}
+
+interface Folder {
+  path: string;
+  /** For a folder that was there before, and keeps its own. */
+  mode?: number;
+  /** Whether it is on another volume than the destination. */
+  elsewhere?: boolean;
+}
+
+function stampFolder(
+  { flusher, stamper }: Job,
+  { entry }: Spot,
+  { path, mode, elsewhere }: Folder,
+): Promise<void> {
+  async function change(): Promise<void> {
+    await stamper.setTime(path, entry);
+    if (mode === undefined) await stamper.setMode(path, entry);
+    else if ((mode & 0o700) !== 0o700) await disk.chmod(path, mode);
+  }
+  return flusher.folder(path, entry.path, { change, elsewhere });
+}
+
+/** Moves these parts, entry by entry, into the folders of their names. It enters real folders only. */
+async function merge(job: Job, roots: Set<Root>): Promise<void> {
+  const { folder: destination, manifest, rules } = job.layout;
+  const { dev } = await disk.stat(destination);
+  const entered: Folder[] = [];
+
+  async function enter(move: Move, mayMerge: boolean): Promise<string> {
+    const wanted = inside(move.folder, move.name);
+    const found = await disk.find(wanted);
+    const make = (path: string): Promise<boolean> =>
+      disk
+        .mkdir(path, 0o700)
+        .then(() => true, unless('EEXIST'))
+        .then(Boolean);
+    if (!mayMerge || !found?.isDirectory()) {
+      const path = await firstFree(move, rules, make);
+      entered.push({ path, elsewhere: entered.at(-1)?.elsewhere });
+      return path;
+    }
+    await unlock(wanted, found);
+    entered.push({ path: wanted, mode: found.mode & 0o7777, elsewhere: found.dev !== dev });
+    return wanted;
+  }
+
+  async function visit(spot: Spot): Promise<void> {
+    const { entry, name, path: from, leaving } = spot;
+    await job.claim.guard();
+    const left = leaving && entered.pop();
+    if (left) {
+      await stampFolder(job, spot, left);
+      return disk.rmdir(from);
+    }
+    if (entry.kind === 'link' && !(await disk.find(from))) return;
+    // Entries not yet moved are still in the part. A link must not take a name that another climbs from.
+    const isReserved = async (other: string): Promise<boolean> =>
+      (entry.kind === 'link' && !manifest.admitsLink({ ...entry, name: other })) ||
+      Boolean(await disk.find(inside(dirname(from), other)));
+    const move = { kind: entry.kind, from, folder: entered.at(-1)?.path ?? destination, name, isReserved };
+    if (entry.kind === 'link' && (await climbsFromLink(inside(move.folder, name), entry.target))) {
+      job.warn(
+        `Skipped the link "${entry.path}": through a link that is here, it may lead outside the folder.`,
+      );
+      return disk.unlink(from);
+    }
+    const own = hasOwnName(spot);
+    const given = basename(
+      await (entry.kind === 'folder' ? enter(move, own) : placeOnAnyDisk(move, rules, own)),
+    );
+    if (given !== name)
+      job.warn(
+        `"${entry.path}" is saved as "${given}", because ${own ? 'something of another kind has its name' : `"${name}" is taken`}.`,
+      );
+  }
+
+  for (const spot of job.layout.spots()) {
+    if (!roots.has(spot.root)) continue;
+    await visit(spot).catch((cause) => {
+      throw diskError(`save "${spot.entry.path}"`, cause);
+    });
+  }
+}

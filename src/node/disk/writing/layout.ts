@@ -1,0 +1,123 @@
+// Where each entry of an offer goes on this disk.
+import type { Stats } from 'node:fs';
+import { setTimeout } from 'node:timers/promises';
+import type { Entry, Manifest } from '../../../transfer/index.js';
+import { fold, UniqueNames } from '../../../transfer/manifest/names.js';
+import type { Claim } from './claim.js';
+import { disk, inside } from '../disk.js';
+import { isNearlyFull, localName, partName, unlikeOurs, type NameRules } from '../name-rules.js';
+
+/** Two receivers that went for the same part wait up to this long, so that they do not meet again. */
+const BACK_OFF_MS = 30;
+
+/** A top-level item. */
+export interface Root {
+  entry: Entry;
+  /** The name it gets if that is free. */
+  name: string;
+  part: string;
+  /** Whether the part was there before. */
+  resumed: boolean;
+}
+
+export interface Spot {
+  entry: Entry;
+  /** The entry's number in the manifest. */
+  index: number;
+  /** Its position in the contents. */
+  start: number;
+  name: string;
+  /** Its path in the part. */
+  path: string;
+  root: Root;
+  /** Set on a folder's second visit, which follows everything in it. */
+  leaving?: true;
+}
+
+/** Names one folder's entries apart. It remembers only names that could clash, since there may be millions. */
+function namer(rules: NameRules, atTop = false): (entry: Entry) => string {
+  const unique = new UniqueNames(rules.folds ? fold : undefined);
+  return ({ name, kind }) => {
+    if (!atTop && !rules.folds && !rules.windows && !isNearlyFull(name, rules)) return name;
+    return unique.take((number) =>
+      localName(atTop ? unlikeOurs(name) : name, kind === 'folder', number, rules),
+    );
+  };
+}
+
+export class Layout {
+  readonly folder: string;
+  readonly manifest: Manifest;
+  readonly rules: NameRules;
+  readonly roots: Root[];
+
+  constructor(folder: string, manifest: Manifest, rules: NameRules, roots: Root[]) {
+    this.folder = folder;
+    this.manifest = manifest;
+    this.rules = rules;
+    this.roots = roots;
+  }
+
+  /** Finds a part for each top-level item: the usual one, unless it is in use or is not ours to write to. */
+  static async plan(folder: string, manifest: Manifest, rules: NameRules, claim: Claim): Promise<Layout> {
+    const names = manifest.tops.map(namer(rules, true));
+    const busy = new Set<string>();
+    for (;;) {
+      const unique = new UniqueNames(rules.folds ? fold : undefined);
+      for (const name of busy) unique.take(() => name);
+      const parts = names.map((name) => unique.take((number) => partName(name, number, rules)));
+      const others = await claim.stake(parts);
+      const claimed = new Set(others.map(fold));
+      const known = busy.size;
+      const roots: Root[] = [];
+      for (const [at, entry] of manifest.tops.entries()) {
+        const [name = '', part = ''] = [names[at], parts[at]];
+        const found = await disk.find(inside(folder, part));
+        if (claimed.has(fold(part)) || (found && !isOurs(found, entry, claim))) busy.add(part);
+        roots.push({ entry, name, part: inside(folder, part), resumed: found !== undefined });
+      }
+      if (busy.size === known) return new Layout(folder, manifest, rules, roots);
+      if (others.length > 0) await setTimeout(Math.random() * BACK_OFF_MS);
+    }
+  }
+
+  /** Every entry in order, and each folder once more after its contents. */
+  *spots(): Generator<Spot, void> {
+    const open: { spot: Spot; nameOf: (entry: Entry) => string }[] = [];
+    const roots = this.roots.values();
+    let index = 0;
+    let start = 0;
+    function* leave(depth: number): Generator<Spot> {
+      for (const { spot } of open.splice(depth).reverse()) yield { ...spot, leaving: true };
+    }
+    for (const entry of this.manifest) {
+      if (open.length > entry.depth) yield* leave(entry.depth);
+      const parent = open.at(-1);
+      const root = parent?.spot.root ?? roots.next().value;
+      if (!root) throw new RangeError('there are more top-level entries than roots');
+      const name = parent ? parent.nameOf(entry) : root.name;
+      const spot = {
+        entry,
+        index: index++,
+        start,
+        name,
+        path: parent ? inside(parent.spot.path, name) : root.part,
+        root,
+      };
+      start += entry.size;
+      if (entry.kind === 'folder') open.push({ spot, nameOf: namer(this.rules) });
+      yield spot;
+    }
+    yield* leave(0);
+  }
+
+  *files(): Generator<Spot, void> {
+    for (const spot of this.spots()) if (spot.entry.kind === 'file') yield spot;
+  }
+}
+
+/** Whether this could be what an earlier attempt left for the entry. A second hard link leads elsewhere. */
+export function isOurs(found: Stats, { kind }: Entry, { uid }: Pick<Claim, 'uid'>): boolean {
+  if (found.uid !== uid) return false;
+  return kind === 'folder' ? found.isDirectory() : kind === 'file' && found.isFile() && found.nlink === 1;
+}

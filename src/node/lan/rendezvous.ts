@@ -1,0 +1,20 @@
+import type { Reporter } from '../../base/events.js';
+import { derivedRoomId } from '../../rooms/ids.js';
+import type { Rendezvous } from '../../rooms/room.js';
+import { checkInterface } from '../network/interfaces.js';
+import { LanGuest } from './guest.js';
+import { LanHost } from './host.js';
+
+/** Rooms on this machine or its LAN, on the interface `only` or on all. No third party is contacted. */
+export function lanRendezvous(only: string | undefined, reporter: Reporter): Rendezvous {
+  checkInterface(only);
+  return {
+    issue: (signal) => new LanHost(only, reporter).issue(signal),
+    redeem: (slot, signal) => new LanGuest(slot, only, reporter).redeem(signal),
+    async join(name, role, signal) {
+      const id = derivedRoomId('name', name);
+      if (role === 'host') return new LanHost(only, reporter).join(id, signal);
+      return { room: await new LanGuest(id, only, reporter).join(signal) };
+    },
+  };
+}

@@ -1,0 +1,152 @@
+import { messageOf, NtError } from '../../base/errors.js';
+import type { Role } from '../../base/role.js';
+import { within } from '../../base/waiting.js';
+import type { MailboxAddress } from '../address.js';
+import { type RoomContext, promptly } from '../context.js';
+import { randomId } from '../ids.js';
+import type { Network, Socket } from '../network.js';
+import { type RoomBackend, unknownCode } from '../peer-room.js';
+import { quote, refusal } from '../refusal.js';
+import type { Services } from '../room.js';
+import { MailboxSocket } from './socket.js';
+
+/** A host has a nameplate allocated and a guest claims it. A chosen code needs none. */
+export type Claim = { nameplate?: string; mailbox?: undefined } | { mailbox: string; nameplate?: undefined };
+
+/**
+ * A mailbox admits two sides, and remembers those of killed processes for minutes.
+ * A chosen code is used again and again, so each role always comes as the same side.
+ */
+const CHOSEN_SIDES: Record<Role, string> = { host: 'aaaaaaaaaa', guest: 'bbbbbbbbbb' };
+const RELEASE_MS = 500;
+
+/** A room in a magic-wormhole mailbox: the nameplate and mailbox that are held, across connections. */
+export class MailboxBackend implements RoomBackend {
+  readonly lossy = false;
+  readonly #address: MailboxAddress;
+  readonly #network: Network;
+  readonly #context: RoomContext;
+  readonly #side: string;
+  #nameplate: string | undefined;
+  #mailbox: string | undefined;
+  #connection: MailboxSocket | undefined;
+  #mood: 'lonely' | 'happy' | 'gone' = 'lonely';
+  #motdShown = false;
+
+  constructor(claim: Claim, role: Role, address: MailboxAddress, network: Network, context: RoomContext) {
+    this.#address = address;
+    this.#network = network;
+    this.#context = context;
+    this.#side = claim.mailbox ? CHOSEN_SIDES[role] : randomId(5);
+    this.#nameplate = claim.nameplate;
+    this.#mailbox = claim.mailbox;
+  }
+
+  /** Makes the first connection. If that fails, whatever it claimed is given back. */
+  async enter(signal: AbortSignal): Promise<{ socket: MailboxSocket; nameplate: string; id: string }> {
+    try {
+      const socket = await this.#open(signal);
+      return { socket, nameplate: this.#nameplate ?? '', id: this.#mailbox ?? '' };
+    } catch (error) {
+      if (this.#connection?.isOpen) await this.#withdraw();
+      throw error;
+    }
+  }
+
+  async connect(signal: AbortSignal): Promise<Socket> {
+    try {
+      return await this.#open(signal);
+    } catch (error) {
+      this.#connection?.close();
+      throw error;
+    }
+  }
+
+  services(): Promise<Services> {
+    return Promise.resolve({ iceServers: this.#address.iceServers, relay: false });
+  }
+
+  openRelay(): Promise<Socket> {
+    return Promise.reject(new NtError('no-link', 'A mailbox server has no relay.'));
+  }
+
+  displaced(): void {
+    // The rival is the same side to the server, so closing the mailbox would close it for them.
+    if (Object.values(CHOSEN_SIDES).includes(this.#side)) this.#mood = 'gone';
+  }
+
+  async release(signal: AbortSignal): Promise<void> {
+    const mood = this.#mood;
+    const [nameplate, mailbox] = [this.#nameplate, this.#mailbox];
+    this.#mood = 'gone';
+    if (mood === 'gone') return;
+
+    const giveBack = (connection: MailboxSocket): Promise<void> => {
+      if (nameplate !== undefined) connection.command({ type: 'release', nameplate });
+      if (mailbox !== undefined) connection.command({ type: 'close', mailbox, mood });
+      return connection.settled(signal).finally(() => connection.close());
+    };
+    const afresh = async (): Promise<void> => {
+      signal.throwIfAborted();
+      await giveBack(await this.#dial(signal));
+    };
+    await (this.#connection?.isOpen ? giveBack(this.#connection).catch(afresh) : afresh());
+  }
+
+  async #withdraw(): Promise<void> {
+    const { clock, reporter } = this.#context;
+    const late = (): NtError => new NtError('signaling', 'no answer');
+    await within({ clock, ms: RELEASE_MS, late }, new AbortController().signal, (signal) =>
+      this.release(signal),
+    ).catch((error: unknown) => reporter.log(`room: left unconfirmed: ${messageOf(error)}`));
+  }
+
+  async #open(outer: AbortSignal): Promise<MailboxSocket> {
+    const connection = (this.#connection = await this.#dial(outer));
+    if (this.#mood === 'gone') throw new NtError('aborted', 'The room is closed.');
+    await promptly(this.#context, outer, async (signal) => {
+      this.#mailbox ??= await this.#claim(connection, signal);
+      connection.command({ type: 'open', mailbox: this.#mailbox });
+      await connection.settled(signal);
+    });
+    return connection;
+  }
+
+  async #claim(connection: MailboxSocket, signal: AbortSignal): Promise<string> {
+    if (this.#nameplate === undefined) {
+      connection.command({ type: 'allocate' });
+      this.#nameplate = (await connection.reply('allocated', signal)).nameplate;
+    }
+    connection.command({ type: 'claim', nameplate: this.#nameplate });
+    return (await connection.reply('claimed', signal)).mailbox;
+  }
+
+  async #dial(signal: AbortSignal): Promise<MailboxSocket> {
+    const { name, socket: url } = this.#address;
+    const opened = await promptly(this.#context, signal, (signal) => this.#network.socket(url, signal));
+    if ('status' in opened) throw refusal(name, opened, 'mailbox');
+    const connection: MailboxSocket = new MailboxSocket(opened, {
+      side: this.#side,
+      serverName: name,
+      crowded: unknownCode,
+      motd: (text) => this.#showMotd(text),
+      company: () => this.#met(connection),
+    });
+    return connection;
+  }
+
+  #met(connection: MailboxSocket): void {
+    if (this.#mood !== 'lonely') return;
+    this.#mood = 'happy';
+    // Released at once, the nameplate cannot lead a third side into this mailbox.
+    if (this.#nameplate !== undefined) connection.command({ type: 'release', nameplate: this.#nameplate });
+    this.#nameplate = undefined;
+  }
+
+  #showMotd(text: string): void {
+    if (this.#motdShown) return;
+    this.#motdShown = true;
+    const message = `The server at ${this.#address.name} says: ${quote(text)}`;
+    this.#context.reporter.emit({ event: 'warning', message });
+  }
+}

@@ -1,0 +1,95 @@
+import type { Clock } from '../../base/clock.js';
+import { toNtError } from '../../base/errors.js';
+import type { Reporter } from '../../base/events.js';
+import { abortable, onAbort } from '../../base/waiting.js';
+import type { Channel } from '../../tunnel/channel.js';
+import type { Codec, Source } from '../ends.js';
+import { encode, encodeBytes, expect, parse, violation, type Message } from '../messages.js';
+import { progressEvent } from '../progress.js';
+import { pump } from './pump.js';
+import { areOrdered, gaps, lengthOf, type Range } from '../ranges.js';
+import { hashMessages } from '../resume.js';
+
+export interface SendTransferOptions {
+  reporter: Reporter;
+  clock: Clock;
+  /** The most bytes to send in a second. */
+  limit?: number;
+  /** `false` keeps compression off. */
+  compress?: boolean;
+  codec?: Codec;
+}
+
+export interface Delivered {
+  bytes: number;
+  resumedBytes: number;
+}
+
+/** Offers the source and sends it. Resolves only on the receiver's receipt. */
+export async function sendTransfer(
+  channel: Channel,
+  source: Source,
+  options: SendTransferOptions,
+): Promise<Delivered> {
+  const { reporter, clock, limit, compress = true, codec = {} } = options;
+  const { kind, manifest } = source;
+  const offer = manifest.describe(kind);
+  const sha256 = kind === 'files' ? codec.sha256 : undefined;
+
+  const scope = new AbortController();
+  const { signal } = scope;
+  const send = (message: Uint8Array): Promise<void> => abortable(channel.send(message), signal);
+
+  /** Passes on progress up to a message of this type. It runs while we send, so neither side can block. */
+  function listenFor(type: 'keep' | 'receipt'): Promise<Message> {
+    const heard = (async () => {
+      for (;;) {
+        const message = await expect(channel, type, 'progress');
+        if (message.type === type || signal.aborted) return message;
+        const report = parse('progress', message);
+        if (report.bytes > (offer.bytes ?? Infinity)) throw violation('progress past the end');
+        reporter.emit(progressEvent(report, offer.bytes));
+      }
+    })();
+    heard.catch((thrown) => scope.abort(toNtError(thrown)));
+    return heard;
+  }
+
+  async function agreeOnKept(held: Range[]): Promise<Range[]> {
+    if (held.length === 0) return [];
+    if (!sha256 || !areOrdered(held, manifest.bytes))
+      throw violation('an impossible account of what it holds');
+    const answer = listenFor('keep');
+    for await (const message of hashMessages(source, held, sha256, signal)) await send(message);
+    const { ranges } = parse('keep', await answer);
+    if (!areOrdered(ranges, manifest.bytes)) throw violation('an impossible account of what it keeps');
+    return ranges;
+  }
+
+  const forget = onAbort(channel.signal, (error) => scope.abort(error));
+  try {
+    reporter.emit({ event: 'offer', ...offer });
+    await send(encode('offer', { kind, entries: manifest.length, resume: sha256 !== undefined }));
+    for (const page of manifest.pages()) await send(encodeBytes('page', page));
+    const { held, codecs } = parse('accept', await expect(channel, 'accept'));
+    const kept = await agreeOnKept(held);
+
+    const receipt = listenFor('receipt');
+    const deflate = compress && codecs.includes('deflate') ? codec.deflate : undefined;
+    const missing = gaps(kept, offer.bytes ?? Infinity);
+    const resumedBytes = lengthOf(kept);
+    const bytes = resumedBytes + (await pump(channel, source, missing, { clock, limit, deflate }, scope));
+    await source.confirm?.(signal);
+    // Whether this went out shows in the receipt, which counts even if the channel ends right after it.
+    void Promise.allSettled([channel.send(encode('end', { bytes }))]);
+    const heard = await receipt.catch((thrown: unknown) => {
+      // With every link down, the receiver's word may still come through the room.
+      if (!channel.peerIsDone) throw thrown;
+    });
+    if (heard && parse('receipt', heard).bytes !== bytes) throw violation('a receipt for another size');
+    return { bytes, resumedBytes };
+  } finally {
+    forget();
+    scope.abort();
+  }
+}

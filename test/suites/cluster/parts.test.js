@@ -1,0 +1,41 @@
+// What joins the nodes: the bus through Redis, and the port for handovers.
+import { expect, onTestFinished, test } from 'vitest';
+import { connect } from '../../../signaling/cluster/connection.js';
+import { RedisBus } from '../../../signaling/cluster/redis-bus.js';
+import { Journal } from '../../../signaling/journal.js';
+import { eventually, rawConnection, startServer } from '../../signaling/clients.js';
+import { freePort, startRedis } from './cluster.js';
+
+async function openBus(url, journal = new Journal()) {
+  const publisher = await connect(url, journal);
+  const bus = new RedisBus(publisher, await connect(url, journal), journal);
+  onTestFinished(() => {
+    bus.close();
+    publisher.disconnect();
+  });
+  return { bus, publisher };
+}
+
+test('a node keeps 16 MiB for a Redis that is behind, and drops only text past that', async () => {
+  const { url } = await startRedis();
+  const [logged, heard] = [[], []];
+  const { bus, publisher } = await openBus(url, new Journal((entry) => logged.push(entry)));
+  await (await openBus(url)).bus.listen('room', ({ kind }) => heard.push(kind));
+  const tell = (kind, bytes) => bus.tell('room', { kind, to: 'A', data: Buffer.alloc(bytes) });
+
+  for (let turn = 0; turn < 24; turn++) tell('text', 2 ** 20);
+  tell('joined', 0);
+  expect(logged).toContainEqual({ level: 'warn', event: 'redis-behind' });
+  await publisher.ping();
+  tell('text', 1);
+  await eventually(() => expect(heard).toEqual([...Array(16).fill('text'), 'joined', 'text']));
+});
+
+test('a node that advertises an address it does not have says so, and listens only on its host', async () => {
+  const [{ url }, port] = [await startRedis(), await freePort()];
+  // Only ever bound, which fails: a lone node dials nobody.
+  const { logged } = await startServer({ redis: url, advertise: `192.0.2.1:${port}` });
+  expect(logged).toContainEqual({ level: 'warn', event: 'advertise-not-local' });
+  await rawConnection(port);
+  await expect(rawConnection(port, { host: '127.0.0.2' })).rejects.toThrow('ECONNREFUSED');
+});
