@@ -13,7 +13,7 @@ const COMMAND =
   /(?:^|[\s/\\`'"])(?:nt(?:-transfer|\.\w+)?['"]?|--)\s+(?:recv|receive)\s|^(?:[$>]\s*)?nt\s+(?!\s|recv\s|receive\s)/i;
 const ARGUMENT = /(?:'[^']*'|"[^"]*"|\S)+/g;
 const FLAG_WITH_VALUE =
-  /^--(server|relay|code|api|token|headers|ice|proxy|path|engine|interface|timeout)(?:=(.*))?$/s;
+  /^--(server|relay|code|api|token|headers|ice|proxy|transit|path|engine|interface|timeout)(?:=(.*))?$/s;
 /** Only the code and the server are taken from a pasted line. Without these, it would do something else. */
 const VITAL_FLAG = /^--(api|proxy|verify)(?==|$)/;
 

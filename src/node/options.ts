@@ -17,6 +17,8 @@ export interface NetworkOptions {
   headers?: Record<string, string>;
   /** An `http://`, `https://` or `socks5://` proxy. Nothing goes around it, so the path is the relay. */
   proxy?: string;
+  /** A magic-wormhole transit relay, as `tcp:host:port`. The server `public` implies the public one. */
+  transit?: string;
   /** The WebRTC engine. Unless set, `datachannel`, or `wrtc` where only that can work. */
   engine?: EngineName;
   /** The one network interface to announce and to make direct links on, by name or address. */

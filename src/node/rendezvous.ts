@@ -30,7 +30,7 @@ export async function nodeRendezvous(
 }
 
 /** The way to the user's server, with the user's headers and proxy. */
-function serverNetwork({ headers, proxy }: NetworkOptions): Network {
+export function serverNetwork({ headers, proxy }: NetworkOptions): Network {
   if (!proxy) return nodeNetwork({ headers, proxyFor: proxyFromEnvironment });
   const url = parseProxy(proxy);
   const patienceMs = isSocks(url) ? SOCKS_PATIENCE_MS : undefined;

@@ -42,6 +42,7 @@ export function addNetworkFlags(command: Command): Command {
     .option('--headers <json>', 'extra HTTP headers for the server')
     .option('--ice <url>', 'a STUN or TURN server (repeats)', repeated)
     .option('--proxy <url>', 'use only this HTTP or SOCKS5 proxy')
+    .option('--transit <address>', 'a magic-wormhole transit relay: tcp:HOST:PORT')
     .option('--engine <name>', 'the WebRTC engine: datachannel or wrtc')
     .option('--interface <name>', 'use only this network interface');
 }

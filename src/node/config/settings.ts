@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { NtError } from '../../base/errors.js';
+import { isTransit } from '../../links/transit.js';
 import { ENGINE_NAMES } from '../options.js';
 
 export const PATHS = ['auto', 'webrtc', 'tcp', 'relay'] as const;
@@ -25,6 +26,7 @@ const SCHEMA = v.partial(
     headers: v.union([v.pipe(v.string(), v.parseJson(), headers), headers]),
     ice: v.union([list, v.array(text)]),
     proxy: text,
+    transit: v.pipe(text, v.check(isTransit)),
     path: v.pipe(text, v.toLowerCase(), v.picklist(PATHS)),
     engine: v.pipe(text, v.toLowerCase(), v.picklist(ENGINE_NAMES)),
     interface: text,
@@ -43,6 +45,7 @@ const EXPECTED: Record<SettingKey, string> = {
   headers: 'a JSON object of header names and ASCII strings, such as {"X-Team":"blue"}',
   ice: 'a list of stun: and turn: URLs',
   proxy: 'the URL of a proxy',
+  transit: 'the address of a transit relay, such as tcp:host:4001',
   path: `one of ${PATHS.join(', ')}`,
   engine: `one of ${ENGINE_NAMES.join(', ')}`,
   interface: 'the name or address of a network interface',

@@ -25,10 +25,16 @@ export function hungUp(thrown: unknown): boolean {
   return HUNG_UP.test(codeOf(thrown));
 }
 
-/** The error for a server that gave no HTTP answer. It names only origins, which hold no credentials. */
-export function unreachable(url: URL, proxy: URL | undefined, thrown: unknown): NtError {
+/** Why a connection failed, in plain words. */
+export function causeOf(thrown: unknown): { cause: string; hint: string | undefined } {
   const code = codeOf(thrown);
   const [, cause = quote(messageOf(thrown)), hint] = CAUSES.find(([pattern]) => pattern.test(code)) ?? [];
+  return { cause, hint };
+}
+
+/** The error for a server that gave no HTTP answer. It names only origins, which hold no credentials. */
+export function unreachable(url: URL, proxy: URL | undefined, thrown: unknown): NtError {
+  const { cause, hint } = causeOf(thrown);
   const through = proxy ? ` through the proxy ${proxy.host}` : '';
   // The cause is left out of the error, since a proxy library's holds the proxy's password.
   return new NtError('signaling', `Cannot reach the server at ${url.origin}${through}: ${cause}.`, { hint });

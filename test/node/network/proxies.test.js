@@ -3,6 +3,8 @@ import { once } from 'node:events';
 import { createServer as createHttpServer } from 'node:http';
 import { connect, createServer } from 'node:net';
 import { afterEach, expect, test, vi } from 'vitest';
+import { expectText, writeText } from '../../../src/links/byte-stream.js';
+import { dialServer } from '../../../src/node/network/dial.js';
 import { proxyFromEnvironment } from '../../../src/node/network/proxy-choice.js';
 import { expectTalk, failure, meet, never, rendezvousAt } from '../../rooms/support/peers.js';
 import { listen, ourServer } from '../../rooms/support/servers.js';
@@ -63,6 +65,43 @@ test.for(PROXIES)(
     expect(new Set(asked)).toEqual(new Set(['server.invalid:1234']));
   },
 );
+
+test.for(PROXIES)(
+  'a %s proxy carries TCP, whether it is set or in the environment',
+  async ([scheme, open]) => {
+    const echo = await listen(createServer((socket) => socket.pipe(socket)));
+    const { port, asked } = await open(echo.port);
+    const proxy = `${scheme}://me:p%40ss@127.0.0.1:${port}`;
+    const talk = async (address, options) => {
+      const stream = await dialServer(address, options, never);
+      await writeText(stream, 'hello', never);
+      await expectText(stream, 'hello', never);
+      stream.close();
+    };
+    for (const name of ['http_proxy', 'https_proxy', 'no_proxy', 'all_proxy'])
+      for (const spelling of [name, name.toUpperCase()]) vi.stubEnv(spelling, undefined);
+    vi.stubEnv('ALL_PROXY', proxy);
+    await talk({ host: 'relay.invalid', port: 80 }, {});
+    vi.stubEnv('NO_PROXY', '*');
+    await talk({ host: '127.0.0.1', port: echo.port }, {});
+    await talk({ host: 'relay.invalid', port: 4001 }, { proxy });
+    expect(asked).toEqual(['relay.invalid:80', 'relay.invalid:4001']);
+  },
+);
+
+test.for(PROXIES)('TCP does not go around a %s proxy that refuses', async ([scheme, open]) => {
+  const reached = vi.fn();
+  const target = await listen(createServer(reached));
+  const { port } = await open(target.port);
+  const proxy = `${scheme}://me:secret@127.0.0.1:${port}`;
+  const error = await failure(dialServer({ host: '127.0.0.1', port: target.port }, { proxy }, never));
+  expect(error).toMatchObject({
+    code: 'no-link',
+    message: expect.stringContaining(`proxy 127.0.0.1:${port}`),
+  });
+  expect(JSON.stringify([error.message, error.cause])).not.toContain('secret');
+  expect(reached).not.toHaveBeenCalled();
+});
 
 test.for(PROXIES)('a %s proxy that refuses is named, without its password', async ([scheme, open]) => {
   const { port } = await open(1);

@@ -8,7 +8,7 @@ export function configCommand(): Command {
     .description('Shows and changes the config file. Flags and NT_ variables beat it.')
     .addHelpText(
       'after',
-      '\nKeys, each as the flag of that name:\n  server, api, token, headers, ice, proxy, path, engine, interface, timeout\n' +
+      '\nKeys, each as the flag of that name:\n  server, api, token, headers, ice, proxy, transit, path, engine, interface, timeout\n' +
         examples(
           ['nt config set server https://nt.example.com', 'use this server from now on'],
           ['nt config set token -', 'read the token from stdin'],
