@@ -1,4 +1,5 @@
-import { Interrupted, reportFailure } from './failure.js';
+import { exitNow } from './exit.js';
+import { Interrupted } from './failure.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
@@ -11,7 +12,6 @@ export async function interruptible<T>(
   work: (signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
   const controller = new AbortController();
-  let settled = false;
 
   const interrupt = (name: NodeJS.Signals): void => {
     // Under npm, Ctrl-C arrives twice.
@@ -19,7 +19,7 @@ export async function interruptible<T>(
     const reason = new Interrupted(name);
     controller.abort(reason);
     // What cannot be cancelled, such as a write to a full pipe, must not hold the process.
-    setTimeout(() => process.exit(settled ? undefined : reportFailure(reason, output)), GRACE_MS).unref();
+    setTimeout(() => exitNow(reason, output), GRACE_MS).unref();
   };
   for (const name of SIGNALS) process.on(name, () => interrupt(name));
 
@@ -27,7 +27,5 @@ export async function interruptible<T>(
     return await work(controller.signal);
   } catch (error) {
     throw controller.signal.aborted ? controller.signal.reason : error;
-  } finally {
-    settled = true;
   }
 }

@@ -1,5 +1,5 @@
 import { messageOf } from '../base/errors.js';
-import { reportFailure } from './failure.js';
+import { runToExit } from './exit.js';
 import { run, wantsJson } from './program.js';
 
 const args = process.argv.slice(2);
@@ -16,6 +16,4 @@ if (json) {
   );
 }
 
-process.on('uncaughtException', (error) => process.exit(reportFailure(error, { json })));
-
-run(args).catch((error: unknown) => (process.exitCode = reportFailure(error, { json })));
+runToExit(() => run(args), { json });

@@ -9,13 +9,17 @@ import { recvCommand } from './commands/recv/command.js';
 import { sendCommand } from './commands/send/command.js';
 import { webExportCommand } from './commands/web-export/command.js';
 import { examples } from './commands/examples.js';
+import { writeStdout } from './terminal/stdout.js';
 
 // Each command's action loads its own code, so that a transfer pays for no other command.
 
 const TRANSFER_COMMANDS = [sendCommand, recvCommand];
 
-/** The whole command tree. It neither prints errors nor exits. */
-export async function buildProgram({ withServer = true } = {}): Promise<Command> {
+/** The whole command tree. It neither prints errors nor exits, and gives help and the version to `writeOut`. */
+export async function buildProgram({
+  withServer = true,
+  writeOut = () => undefined,
+}: { withServer?: boolean; writeOut?: (text: string) => void } = {}): Promise<Command> {
   const program = new Command('nt')
     .description('Sends files with a short code: end-to-end encrypted, peer to peer.')
     .usage('<command> [options]\n       nt <code> [dir]')
@@ -37,19 +41,19 @@ export async function buildProgram({ withServer = true } = {}): Promise<Command>
     .addCommand(doctorCommand())
     .addCommand(webExportCommand())
     .addCommand(completionCommand());
-  throwInsteadOfExiting(program);
+  throwInsteadOfExiting(program, writeOut);
   return program;
 }
 
-function throwInsteadOfExiting(command: Command): void {
+function throwInsteadOfExiting(command: Command, writeOut: (text: string) => void): void {
   command
     .helpOption('-h, --help', 'show this help')
-    .configureOutput({ outputError: () => undefined })
+    .configureOutput({ writeOut, outputError: () => undefined })
     .exitOverride((error) => {
       throw error.exitCode === 0 ? error : usageError(error, command);
     });
   if (command.commands.length > 0) command.helpCommand('help [command]', 'show the help of a command');
-  command.commands.forEach(throwInsteadOfExiting);
+  for (const subcommand of command.commands) throwInsteadOfExiting(subcommand, writeOut);
 }
 
 function usageError(error: CommanderError, command: Command): NtError {
@@ -111,11 +115,16 @@ export async function run(args: string[]): Promise<void> {
       args.slice(1),
     );
   const routed = route(args);
-  const program = await buildProgram({ withServer: !/^(send|recv|receive)$/.test(routed[0] ?? '') });
+  let help = '';
+  const program = await buildProgram({
+    withServer: !/^(send|recv|receive)$/.test(routed[0] ?? ''),
+    writeOut: (text) => void (help += text),
+  });
   try {
     await program.parseAsync(routed, { from: 'user' });
   } catch (error) {
     // Commander ends --help and --version by throwing.
     if (!(error instanceof CommanderError)) throw error;
+    await writeStdout(help);
   }
 }

@@ -69,9 +69,10 @@ test('Ctrl-C does not wait for a full stdout, nor the peer for an open stdin', a
   const sender = run(['send', '-', '--json']);
   sender.child.stdin.write(Buffer.alloc(4e6));
   const receiver = run(['recv', await sender.code(), '-', '--yes', '--json']);
-  await new Promise((resolve) =>
-    receiver.child.stdout.once('data', () => resolve(receiver.child.stdout.pause())),
-  );
+  receiver.child.stdout.pause();
+  // Bytes have been written, and more than the pipe holds are on their way.
+  await receiver.event('progress');
+  await setTimeout(300);
   receiver.child.kill('SIGINT');
   expect(await ending(sender)).toEqual([8, 'cancelled']);
   expect(await ending(receiver)).toEqual([130, 'aborted']);

@@ -5,6 +5,7 @@ import type { Display } from './display/display.js';
 import { paint } from './display/paint.js';
 import type { SessionFlags } from '../settings/flags.js';
 import { localLauncher, receiveArguments, withoutCredentials } from './paste-line.js';
+import { printLine } from './stdout.js';
 import { LAN } from '../settings/load.js';
 
 interface InviteOptions {
@@ -13,11 +14,11 @@ interface InviteOptions {
   qr: ((link: string) => string) | undefined;
 }
 
-/** Tells the sender's user the code, and what the other side does with it. */
-export function invite(event: CodeEvent, context: InviteOptions, display: Display): void {
+/** Tells the sender's user the code, and what the other side does with it. Fails if stdout does not take the code. */
+export function invite(event: CodeEvent, context: InviteOptions, display: Display): Promise<void> {
   const { code, server, link } = event;
   display.wait(undefined);
-  process.stdout.write(`Code: ${paint('bold', code, process.stdout)}\n`);
+  const printed = printLine(`Code: ${paint('bold', code, process.stdout)}`);
   display.show({ ...event, server: server && withoutCredentials(server) });
   if (context.qr && link === undefined)
     display.show({
@@ -26,6 +27,7 @@ export function invite(event: CodeEvent, context: InviteOptions, display: Displa
     });
   if (!context.flags.json) display.say(instructions(event, context));
   display.wait('Waiting for the receiver');
+  return printed;
 }
 
 function instructions({ code, server, link }: CodeEvent, { settings, flags, qr }: InviteOptions): string {

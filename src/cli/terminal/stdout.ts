@@ -1,22 +1,47 @@
 import { Writable } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
-import { messageOf, NtError } from '../../base/errors.js';
 import { printable } from '../../base/printable.js';
+import { cannot } from '../../node/disk/disk.js';
+import { flushStream } from '../../node/disk/sinks/stream-sink.js';
+import { openStdout } from '../../node/stdio.js';
+
+const failed = cannot('write to stdout');
+
+/** Resolves once all of `text` has left this process, and fails with `disk` if it cannot. */
+export async function writeStdout(text: string): Promise<void> {
+  if (text === '') return;
+  const stdout = openStdout();
+  const error = stdout.errored ?? (await new Promise<unknown>((resolve) => stdout.write(text, resolve)));
+  if (error) failed(error);
+}
+
+export function printLine(line: string): Promise<void> {
+  return writeStdout(`${line}\n`);
+}
 
 /** Text that can only be read, with its lines and tabs. */
 export function printableLines(text: string): string {
   return text.replaceAll('\r\n', '\n').replace(/[^\n\t]+/g, printable);
 }
 
-/** Where payload goes: byte for byte into a pipe or a file, escaped onto a terminal. */
+/** Where payload goes: byte for byte into a pipe, a file or a device, escaped onto a terminal. */
 export interface PayloadOutput {
   stream: Writable;
-  /** Resolves once everything has left this process. A terminal is left at the start of a line. */
+  /** Resolves once `lastText` has left this process. A terminal is left at the start of a line. */
   finish(lastText?: string): Promise<void>;
 }
 
 export function payloadOutput(): PayloadOutput {
-  if (!process.stdout.isTTY) return { stream: process.stdout, finish: (lastText = '') => write(lastText) };
+  const stdout = openStdout();
+  if (!process.stdout.isTTY)
+    return {
+      stream: stdout,
+      async finish(lastText = '') {
+        if (lastText === '') return;
+        await writeStdout(lastText);
+        await flushStream(stdout).catch(failed);
+      },
+    };
 
   const decoder = new StringDecoder();
   let midLine = false;
@@ -26,19 +51,12 @@ export function payloadOutput(): PayloadOutput {
   };
   return {
     stream: new Writable({
-      write: (chunk: Buffer, _encoding, done) =>
-        void process.stdout.write(escape(decoder.write(chunk)), done),
+      write: (chunk: Buffer, _encoding, done) => void stdout.write(escape(decoder.write(chunk)), done),
     }),
     finish(lastText = '') {
       const rest = escape(decoder.end() + lastText) + (midLine ? '\n' : '');
       midLine = false;
-      return write(rest);
+      return writeStdout(rest);
     },
   };
-}
-
-async function write(text: string): Promise<void> {
-  if (text === '') return;
-  const cause = await new Promise((resolve) => process.stdout.write(text, resolve));
-  if (cause) throw new NtError('disk', `Cannot write to stdout: ${messageOf(cause)}.`, { cause });
 }

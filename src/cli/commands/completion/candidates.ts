@@ -4,6 +4,7 @@ import { KEM_NAMES } from '../../../handshake/index.js';
 import { PATHS, SETTING_KEYS } from '../../../node/config/index.js';
 import { ENGINE_NAMES } from '../../../node/options.js';
 import { LAN } from '../../settings/load.js';
+import { writeStdout } from '../../terminal/stdout.js';
 
 const VALUES: Record<string, readonly string[]> = {
   path: PATHS,
@@ -13,10 +14,10 @@ const VALUES: Record<string, readonly string[]> = {
 };
 
 /** Prints what the last of `words` could become, each with a tab and its description if it has one. */
-export function printCompletions(program: Command, words: string[]): void {
+export function printCompletions(program: Command, words: string[]): Promise<void> {
   const current = words.at(-1) ?? '';
   const found = candidates(program, words.slice(0, -1), current);
-  for (const line of found) if (line.startsWith(current)) console.log(line);
+  return writeStdout(found.map((line) => (line.startsWith(current) ? `${line}\n` : '')).join(''));
 }
 
 function candidates(program: Command, before: string[], current: string): readonly string[] {

@@ -1,4 +1,5 @@
 import { Argument, Command } from 'commander';
+import { writeStdout } from '../../terminal/stdout.js';
 import { examples } from '../examples.js';
 
 const SHELLS = ['bash', 'zsh', 'fish'] as const;
@@ -17,6 +18,6 @@ export function completionCommand(): Command {
       ),
     )
     .action(async (shell: (typeof SHELLS)[number]) => {
-      process.stdout.write((await import('./scripts.js')).SCRIPTS[shell]);
+      await writeStdout((await import('./scripts.js')).SCRIPTS[shell]);
     });
 }

@@ -2,29 +2,32 @@ import { text } from 'node:stream/consumers';
 import { NtError } from '../../../base/errors.js';
 import { printable } from '../../../base/printable.js';
 import * as config from '../../../node/config/index.js';
+import { openStdin } from '../../../node/stdio.js';
 import { parseAddress } from '../../../rooms/address.js';
+import { finishWith } from '../../exit.js';
+import { printLine } from '../../terminal/stdout.js';
 import { withoutCredentials } from '../../terminal/paste-line.js';
 
 type Value = NonNullable<config.Settings[config.SettingKey]>;
 
 const HIDDEN = '(hidden)';
 
-export function printConfigPath(): void {
-  console.log(config.configPath());
+export function printConfigPath(): Promise<void> {
+  return printLine(config.configPath());
 }
 
 export async function listSettings(): Promise<void> {
   const path = config.configPath();
   const settings = Object.entries(await config.readConfig(path));
   if (settings.length === 0) console.error(`Nothing is set in ${printable(path)}.`);
-  for (const [key, value] of settings) console.log(`${key} = ${printable(masked(key, value))}`);
+  for (const [key, value] of settings) await printLine(`${key} = ${printable(masked(key, value))}`);
 }
 
 export async function getSetting(key: string): Promise<void> {
   const known = knownKey(key);
   const value = (await config.readConfig(config.configPath()))[known];
-  if (value === undefined) process.exitCode = 1;
-  else console.log(asText(value));
+  if (value === undefined) finishWith(1);
+  else await printLine(asText(value));
 }
 
 export async function setSetting(key: string, values: string[]): Promise<void> {
@@ -33,7 +36,7 @@ export async function setSetting(key: string, values: string[]): Promise<void> {
     throw new NtError('usage', `"${key}" takes one value.`, {
       hint: 'Put quotes around a value with spaces.',
     });
-  const value = values[0] === '-' ? await text(process.stdin) : values.join(' ');
+  const value = values[0] === '-' ? await text(openStdin()) : values.join(' ');
   const setting = config.parseSettings(
     (each) => (each === known ? value : undefined),
     () => `"${key}"`,

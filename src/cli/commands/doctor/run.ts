@@ -3,6 +3,8 @@ import { diagnose, type Finding } from '../../../node/doctor/index.js';
 import { writeEvent } from '../../terminal/display/json.js';
 import { paint } from '../../terminal/display/paint.js';
 import { wrap } from '../../terminal/display/wrap.js';
+import { printLine } from '../../terminal/stdout.js';
+import { finishWith } from '../../exit.js';
 import { FAILURES } from '../../failure.js';
 import type { NetworkFlags, OutputFlags } from '../../settings/flags.js';
 import { withDisplay } from '../../with-display.js';
@@ -14,13 +16,15 @@ const MARKS = { ok: ['green', 'ok  '], warning: ['yellow', 'warn'], failed: ['re
 export function runDoctor(flags: NetworkFlags & OutputFlags): Promise<void> {
   return withDisplay(flags, { sharesScreen: true }, async (display, signal) => {
     const onLog = (message: string): void => display.log(message);
+    let status: number | undefined;
     for await (const finding of diagnose({ ...(await loadSettings(flags)), onLog }, signal)) {
       if (flags.json) writeEvent({ event: 'finding', ...finding });
-      else console.log(describe(finding));
+      else await printLine(describe(finding));
       if (finding.status !== 'failed') continue;
-      if (finding.topic === 'server' || finding.topic === 'lan') process.exitCode = FAILURES.signaling.status;
-      if (finding.topic === 'summary') process.exitCode ??= FAILURES['no-link'].status;
+      if (finding.topic === 'server' || finding.topic === 'lan') status = FAILURES.signaling.status;
+      if (finding.topic === 'summary') status ??= FAILURES['no-link'].status;
     }
+    if (status !== undefined) finishWith(status);
   });
 }
 

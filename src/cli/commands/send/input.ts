@@ -2,6 +2,8 @@ import { isUtf8 } from 'node:buffer';
 import { NtError } from '../../../base/errors.js';
 import { abortable } from '../../../base/waiting.js';
 import type { Input } from '../../../index.js';
+import { cannot } from '../../../node/disk/disk.js';
+import { openStdin } from '../../../node/stdio.js';
 import type { SendFlags } from './flags.js';
 
 /** Keeps an endless stdin out of memory. The library's own limit on text is lower. */
@@ -25,7 +27,7 @@ export function chooseInput(paths: string[], flags: SendFlags): Input | undefine
   if (readsStdin(paths, flags)) {
     if (paths.length > 1) throw usage('Stdin (-) cannot go with other paths.');
     if (name !== undefined && stdinName !== undefined) throw usage('Give --name or --stdin-name, not both.');
-    return { stream: process.stdin, name: stdinName ?? name };
+    return { stream: openStdin(), name: stdinName ?? name };
   }
   if (stdinName !== undefined)
     throw usage('--stdin-name is for stdin only.', 'To rename a path, use --name.');
@@ -36,10 +38,11 @@ export function chooseInput(paths: string[], flags: SendFlags): Input | undefine
 
 export async function readStdinText(signal: AbortSignal): Promise<string> {
   const asStream = 'Send it as a stream: nt send -.';
+  const stdin = openStdin();
   const read = async (): Promise<Buffer> => {
     const chunks = [];
     let size = 0;
-    for await (const chunk of process.stdin as AsyncIterable<Buffer>) {
+    for await (const chunk of stdin as AsyncIterable<Buffer>) {
       size += chunk.length;
       if (size > MAX_STDIN_TEXT_BYTES)
         throw new NtError('limit', 'The text is too long.', { hint: asStream });
@@ -47,7 +50,7 @@ export async function readStdinText(signal: AbortSignal): Promise<string> {
     }
     return Buffer.concat(chunks);
   };
-  const bytes = await abortable(read(), signal);
+  const bytes = await abortable(read().catch(cannot('read stdin')), signal).finally(() => stdin.destroy());
   if (!isUtf8(bytes)) throw usage('Stdin is not UTF-8 text.', asStream);
   return bytes.toString();
 }

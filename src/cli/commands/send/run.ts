@@ -11,7 +11,9 @@ import { withDisplay } from '../../with-display.js';
 import { codeFromEnv, loadSettings } from '../../settings/load.js';
 
 export function runSend(paths: string[], flags: SendFlags): Promise<void> {
-  return withDisplay(flags, { role: 'sender' }, async (display, signal) => {
+  return withDisplay(flags, { role: 'sender' }, async (display, interrupted) => {
+    const codeLost = new AbortController();
+    const signal = AbortSignal.any([interrupted, codeLost.signal]);
     const input = chooseInput(paths, flags);
     const options = sendOptions(flags);
     const settings = await loadSettings(flags);
@@ -19,20 +21,16 @@ export function runSend(paths: string[], flags: SendFlags): Promise<void> {
     const qr = flags.qr && (await import('../../terminal/display/qr.js')).drawQr;
 
     const onEvent = (event: TransferEvent): void => {
-      if (event.event === 'code') invite(event, { settings, flags, qr }, display);
+      if (event.event === 'code')
+        invite(event, { settings, flags, qr }, display).catch((error: unknown) => codeLost.abort(error));
       else display.show(event);
     };
-    const stdin = readsStdin(paths, flags) ? process.stdin : undefined;
-    if (stdin?.isTTY)
+    if (readsStdin(paths, flags) && process.stdin.isTTY)
       display.say(`Type what to send, then ${process.platform === 'win32' ? 'Ctrl-Z' : 'Ctrl-D'}.`);
-    try {
-      const what = input ?? { text: await readStdinText(signal) };
-      display.wait('Getting ready');
-      const onLog = flags.verbose && ((message: string) => display.log(message));
-      display.finish(await send(what, { ...settings, ...options, ...callbacks, onEvent, onLog, signal }));
-    } finally {
-      stdin?.destroy();
-    }
+    const what = input ?? { text: await readStdinText(signal) };
+    display.wait('Getting ready');
+    const onLog = flags.verbose && ((message: string) => display.log(message));
+    display.finish(await send(what, { ...settings, ...options, ...callbacks, onEvent, onLog, signal }));
   });
 }
 

@@ -4,6 +4,7 @@ import { NtError } from '../../../base/errors.js';
 import { abortable } from '../../../base/waiting.js';
 import type { Sink } from '../../../transfer/index.js';
 import { free } from '../../free.js';
+import { openStdout } from '../../stdio.js';
 import { cannot, disk, unless } from '../disk.js';
 import { UNSUPPORTED } from '../writing/metadata.js';
 
@@ -11,8 +12,18 @@ function descriptorOf(stream: Writable): number | undefined {
   return 'fd' in stream && typeof stream.fd === 'number' ? stream.fd : undefined;
 }
 
+/** Output that is redirected to a file or a disk gets the same promise as any other file. */
+export async function flushStream(stream: Writable): Promise<void> {
+  const fd = descriptorOf(stream);
+  if (fd === undefined) return;
+  const stats = fstatSync(fd);
+  if (stats.isFile() || stats.isBlockDevice()) await disk.fsync(fd).catch(unless(...UNSUPPORTED));
+}
+
 /** Writes the contents to a stream, and leaves it open. */
-export function streamSink(stream: Writable): Sink {
+export function streamSink(output: Writable): Sink {
+  const stream = descriptorOf(output) === 1 && output === process.stdout ? openStdout() : output;
+  const flush = (): Promise<void> => flushStream(stream);
   if (!stream.writable) throw new NtError('disk', 'Cannot write to the output: it is closed.');
   const failed = cannot('write to the output');
   let interrupt: ((error: Error) => void) | undefined;
@@ -27,12 +38,6 @@ export function streamSink(stream: Writable): Sink {
       stream.write(bytes, (error) => (error ? reject(stream.errored ?? error) : resolve()));
     });
     return abortable(written.catch(failed), signal);
-  }
-
-  /** Output that is redirected to a file gets the same promise as any other file. */
-  async function flush(): Promise<void> {
-    const fd = descriptorOf(stream);
-    if (fd !== undefined && fstatSync(fd).isFile()) await disk.fsync(fd).catch(unless(...UNSUPPORTED));
   }
 
   return {

@@ -1,0 +1,63 @@
+// Stdin and stdout for bytes that matter. Node's own streams read nothing from a descriptor of a kind that they
+// do not know, such as a block device, throw away what is written to one, and take a short write for a whole one.
+import { createReadStream, createWriteStream, fstatSync, writeSync } from 'node:fs';
+import { Socket } from 'node:net';
+import { Writable, type Readable } from 'node:stream';
+import { NtError } from '../base/errors.js';
+
+const READ_BYTES = 2 ** 20;
+const NOT_A_BYTE_STREAM = 'it is a socket for datagrams, which may be cut or lost';
+
+/** Stdin as bytes, whatever it is. Throws `disk` if it cannot hold any. Call it once, and destroy the stream. */
+export function openStdin(): Readable {
+  // A terminal, a pipe or a stream socket.
+  if (process.stdin instanceof Socket) return process.stdin;
+  const stats = fstatSync(0);
+  if (stats.isDirectory())
+    throw new NtError('disk', 'Cannot read stdin: it is a folder.', {
+      hint: 'To send a folder, name it: nt send FOLDER.',
+    });
+  if (stats.isSocket())
+    throw new NtError('disk', `Cannot read stdin: ${NOT_A_BYTE_STREAM}.`, { hint: 'Use a pipe or a file.' });
+  return createReadStream('', { fd: 0, autoClose: false, highWaterMark: READ_BYTES });
+}
+
+let stdout: Writable | undefined;
+
+/** Stdout, whatever it is. A write calls back when the system has every byte, or with the reason why not. */
+export function openStdout(): Writable {
+  // Each write's callback gets the error, so the event need not end the process.
+  return (stdout ??= chooseStdout().on('error', () => undefined));
+}
+
+function chooseStdout(): Writable {
+  if (!(process.stdout instanceof Socket)) return descriptorStream(1);
+  // On Windows, Node's write to a full pipe stops the event loop, and with it Ctrl-C and the peer's pings.
+  if (process.platform === 'win32' && !process.stdout.isTTY)
+    return createWriteStream('', { fd: 1, autoClose: false });
+  return process.stdout;
+}
+
+function descriptorStream(fd: number): Writable {
+  const isSocket = fstatSync(fd).isSocket();
+  const stream = new Writable({
+    write(chunk: Buffer, _encoding, done) {
+      try {
+        if (isSocket) throw new Error(NOT_A_BYTE_STREAM);
+        writeAll(fd, chunk);
+      } catch (error) {
+        return done(error as Error);
+      }
+      done();
+    },
+  });
+  return Object.assign(stream, { fd });
+}
+
+function writeAll(fd: number, bytes: Uint8Array): void {
+  for (let at = 0; at < bytes.length;) {
+    const count = writeSync(fd, bytes, at);
+    if (count === 0) throw new Error('it takes no more');
+    at += count;
+  }
+}
