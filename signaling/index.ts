@@ -1,3 +1,3 @@
-export type { LogEntry } from './journal.js';
+export type { LogEntry } from './telemetry.js';
 export type { Limits, RelayLimits, ServerOptions } from './options.js';
 export { createServer, type Server } from './server.js';

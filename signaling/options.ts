@@ -1,10 +1,16 @@
-import type { LogEntry } from './journal.js';
+import type { LogEntry } from './telemetry.js';
 
 export interface ServerOptions {
   /** The address to listen on. Unless set, every IPv6 and IPv4 address. */
   host?: string;
   /** 1234 unless set. 0 takes a free one. */
   port?: number;
+  /**
+   * Decides who may connect at all. It gets the remote address of each TCP connection as it is accepted, and of each
+   * STUN request: IPv4 in dotted form even on a dual-stack port, IPv6 with its zone if it has one. Whoever it
+   * refuses, or throws for, is sent nothing.
+   */
+  accepts?: (address: string) => boolean;
   /** Web origins let in besides the server's own, or `*` for all. Unless set, `http://localhost:9200`. */
   allowOrigins?: readonly string[];
   /** A folder of static files to serve at `/`, or `false` for none. */

@@ -1,15 +1,15 @@
 import type { Socket as UdpSocket } from 'node:dgram';
 import { isIPv6, type AddressInfo } from 'node:net';
-import type { Context } from './context.js';
-import { Journal } from './journal.js';
-import { Lines } from './lines.js';
-import { Listener } from './listener.js';
-import { MemoryStore } from './memory-store.js';
+import type { ServerContext } from './context.js';
+import { Telemetry } from './telemetry.js';
+import { SocketRegistry } from './sockets/registry.js';
+import { Listener } from './http/listener.js';
+import { MemoryStore } from './store/memory.js';
 import type { ServerOptions } from './options.js';
-import { reserve } from './rendezvous.js';
-import { Routes } from './routes.js';
-import { settle, type Settings } from './settings.js';
-import { listenForStun } from './stun.js';
+import { reserve } from './rooms/slots.js';
+import { Router } from './http/router.js';
+import { resolveSettings, type ResolvedOptions } from './settings.js';
+import { listenForStun } from './stun/server.js';
 
 /** With port 0, the free TCP port's number may be taken on UDP. */
 const PORT_TRIES = 10;
@@ -27,27 +27,27 @@ export interface Server {
  * for an option that makes no sense, and with the cause for a port or a Redis that cannot be had.
  */
 export async function createServer(options: ServerOptions = {}): Promise<Server> {
-  const settings = settle(options);
-  const journal = new Journal(settings.log);
+  const settings = resolveSettings(options);
+  const telemetry = new Telemetry(settings.log);
   const { redis, oneRoom, limits } = settings;
   const cluster = redis
-    ? await (await import('./cluster/index.js')).joinCluster(redis, settings, journal)
+    ? await (await import('./cluster.js')).joinCluster(redis, settings, telemetry)
     : undefined;
-  const context: Context = { settings, journal, store: cluster?.store ?? new MemoryStore() };
-  const { listener, bound, stun } = await listen(settings, journal).catch(async (error: unknown) => {
+  const context: ServerContext = { settings, telemetry, store: cluster?.store ?? new MemoryStore() };
+  const { listener, bound, stun } = await listen(settings, telemetry).catch(async (error: unknown) => {
     await Promise.all([cluster?.close(), context.store.close()]);
     throw error;
   });
 
-  const lines = new Lines(context);
-  const routes = new Routes(context, lines, { ...cluster, stunPort: stun?.address().port });
-  listener.serve(routes);
-  if (routes.relay) cluster?.bridge?.serve(routes.relay);
+  const sockets = new SocketRegistry(context);
+  const router = new Router(context, sockets, { ...cluster, stunPort: stun?.address().port });
+  listener.serve(router);
+  if (router.relay) cluster?.bridge?.serve(router.relay);
   if (oneRoom?.slot) await reserve(oneRoom.slot, oneRoom.appID, limits.codeSeconds, context);
 
   const close = async (): Promise<void> => {
     stun?.close();
-    lines.close();
+    sockets.close();
     await Promise.all([listener.close(), cluster?.close()]);
     await context.store.close();
   };
@@ -56,18 +56,22 @@ export async function createServer(options: ServerOptions = {}): Promise<Server>
 }
 
 async function listen(
-  settings: Settings,
-  journal: Journal,
+  settings: ResolvedOptions,
+  telemetry: Telemetry,
 ): Promise<{ listener: Listener; bound: AddressInfo; stun?: UdpSocket }> {
   for (let tries = 1; ; tries++) {
-    const listener = new Listener(settings, journal);
+    const listener = new Listener(settings, telemetry);
     const bound = await listener.listen(settings.host, settings.port);
     if (settings.stun === false) return { listener, bound };
     try {
       return {
         listener,
         bound,
-        stun: await listenForStun(bound.address, settings.stun ?? bound.port, journal),
+        stun: await listenForStun(
+          { ...bound, port: settings.stun ?? bound.port },
+          settings.accepts,
+          telemetry,
+        ),
       };
     } catch (error) {
       await listener.close();
@@ -76,7 +80,7 @@ async function listen(
   }
 }
 
-function urlOf({ address, port }: AddressInfo, { tls }: Settings): string {
+function urlOf({ address, port }: AddressInfo, { tls }: ResolvedOptions): string {
   const everywhere = address === '::' || address === '0.0.0.0';
   const host = everywhere ? 'localhost' : isIPv6(address) ? `[${address}]` : address;
   return `${tls ? 'https' : 'http'}://${host}:${port}`;

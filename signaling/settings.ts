@@ -1,5 +1,5 @@
 import { isIPv6 } from 'node:net';
-import { parseRanges, type Range } from './address.js';
+import { parseRanges, type IpRange } from './limits/address.js';
 import {
   DEFAULT_LIMITS,
   DEFAULT_ORIGINS,
@@ -9,13 +9,13 @@ import {
   type RelayLimits,
   type ServerOptions,
 } from './options.js';
-import { roomOf } from './seat.js';
+import { roomOf } from './rooms/credentials.js';
 
 /** The options, checked and with their defaults filled in. */
-export interface Settings extends ServerOptions {
+export interface ResolvedOptions extends ServerOptions {
   port: number;
   allowOrigins: readonly string[];
-  proxies: Range[];
+  proxies: IpRange[];
   limits: Limits;
   relay: false | RelayLimits;
   /** `advertise`, taken apart. */
@@ -26,24 +26,24 @@ export interface Settings extends ServerOptions {
 const LONGEST_SECONDS = 24 * 24 * 3600;
 
 /** Throws a `RangeError` that says which option makes no sense. */
-export function settle(options: ServerOptions): Settings {
+export function resolveSettings(options: ServerOptions): ResolvedOptions {
   const { port = DEFAULT_PORT, stun, stunUrls = [], turn, token, oneRoom, relay, redis, advertise } = options;
   for (const number of stun ? [port, stun] : [port])
-    insist(Number.isInteger(number) && number >= 0 && number <= 65535, `${number} is not a port number.`);
-  for (const url of stunUrls) insist(/^stuns?:[^\s/]+$/.test(url), `"${url}" is not like stun:HOST:PORT.`);
+    check(Number.isInteger(number) && number >= 0 && number <= 65535, `${number} is not a port number.`);
+  for (const url of stunUrls) check(/^stuns?:[^\s/]+$/.test(url), `"${url}" is not like stun:HOST:PORT.`);
   for (const url of turn?.urls ?? [])
-    insist(/^turns?:[^\s/@]+$/.test(url), `"${url}" is not like turn:HOST:PORT or turns:HOST:PORT.`);
-  insist(!turn || Boolean(turn.secret), 'A TURN server needs its shared secret.');
-  insist(token === undefined || /^[!-~]+$/.test(token), 'A token is printable ASCII without spaces.');
-  insist(
+    check(/^turns?:[^\s/@]+$/.test(url), `"${url}" is not like turn:HOST:PORT or turns:HOST:PORT.`);
+  check(!turn || Boolean(turn.secret), 'A TURN server needs its shared secret.');
+  check(token === undefined || /^[!-~]+$/.test(token), 'A token is printable ASCII without spaces.');
+  check(
     redis === undefined || /^rediss?:\/\/./.test(redis),
     'A Redis URL starts with redis:// or rediss://.',
   );
 
   const limits = withDefaults(DEFAULT_LIMITS, options.limits);
   for (const [name, value] of Object.entries(limits)) {
-    insist(value > 0, `The limit ${name} must be above 0.`);
-    insist(!name.endsWith('Seconds') || value <= LONGEST_SECONDS, `The limit ${name} is over 24 days.`);
+    check(value > 0, `The limit ${name} must be above 0.`);
+    check(!name.endsWith('Seconds') || value <= LONGEST_SECONDS, `The limit ${name} is over 24 days.`);
   }
   return {
     ...options,
@@ -57,8 +57,8 @@ export function settle(options: ServerOptions): Settings {
   };
 }
 
-function insist(holds: boolean, complaint: string): asserts holds {
-  if (!holds) throw new RangeError(complaint);
+function check(holds: boolean, message: string): asserts holds {
+  if (!holds) throw new RangeError(message);
 }
 
 function withDefaults<Name extends string>(
@@ -68,7 +68,7 @@ function withDefaults<Name extends string>(
   const numbers = { ...defaults };
   for (const name in defaults) {
     const value = given[name] ?? defaults[name];
-    insist(Number.isFinite(value) && value >= 0, `The limit ${name} cannot be ${value}.`);
+    check(Number.isFinite(value) && value >= 0, `The limit ${name} cannot be ${value}.`);
     numbers[name] = value;
   }
   return numbers;
@@ -78,7 +78,7 @@ function withDefaults<Name extends string>(
 function parseOrigin(text: string): string {
   if (text === '*') return text;
   const url = URL.canParse(text) ? new URL(text) : undefined;
-  insist(
+  check(
     url !== undefined && /^[^*]+$/.test(url.host),
     `"${text}" is not an origin like https://example.com, nor * for all.`,
   );
@@ -87,13 +87,13 @@ function parseOrigin(text: string): string {
 
 function parseEndpoint(text: string): { host: string; port: number } {
   const url = `tcp://${isIPv6(text) ? `[${text}]` : text}`;
-  insist(/^[^/]+$/.test(text) && URL.canParse(url), `"${text}" is not like HOST or HOST:PORT.`);
+  check(/^[^/]+$/.test(text) && URL.canParse(url), `"${text}" is not like HOST or HOST:PORT.`);
   const { hostname, port } = new URL(url);
   return { host: hostname.replace(/^\[|\]$/g, ''), port: Number(port) };
 }
 
 function parseRoom(appID: string): string {
   const room = roomOf(appID);
-  insist(room !== undefined, 'The appID of the one room must be a UUID.');
+  check(room !== undefined, 'The appID of the one room must be a UUID.');
   return room;
 }

@@ -32,7 +32,7 @@ async function connect(url, query, client) {
   return socket;
 }
 
-const seatIn = (appID, side) => ({ appID, side, sid: randomUUID() });
+const credentialsFor = (appID, side) => ({ appID, side, sid: randomUUID() });
 
 function pass(from, to) {
   from.send(FRAME);
@@ -66,9 +66,9 @@ export async function measurePairings(urls, count, { codes }) {
     const { appID, code } = codes
       ? await post(`${ours}/rendezvous/code`, {}, client, false)
       : { appID: randomUUID() };
-    const a = await connect(`${ours}/ws`, seatIn(appID, 'A'), client);
+    const a = await connect(`${ours}/ws`, credentialsFor(appID, 'A'), client);
     if (codes) await post(`${theirs}/rendezvous/redeem`, { code }, client, false);
-    const b = await connect(`${theirs}/ws`, seatIn(appID, 'B'), client);
+    const b = await connect(`${theirs}/ws`, credentialsFor(appID, 'B'), client);
     for (const [from, to] of [
       [a, b],
       [b, a],
@@ -86,11 +86,11 @@ export async function measurePairings(urls, count, { codes }) {
 }
 
 /** Resolves with the sockets of so many senders, each with a code, each waiting in its room. */
-export async function seatSenders(url, count) {
+export async function joinSenders(url, count) {
   const agent = new Agent({ keepAlive: true });
   const sockets = await crowd(count, async (client) => {
     const { appID } = await post(`${url}/rendezvous/code`, {}, client, agent);
-    const socket = await connect(`${url}/ws`, seatIn(appID, 'A'), client);
+    const socket = await connect(`${url}/ws`, credentialsFor(appID, 'A'), client);
     socket.send(FRAME);
     return socket;
   });
@@ -102,12 +102,14 @@ export async function seatSenders(url, count) {
 export async function measureRelay(urls, bytes) {
   const appID = randomUUID();
   const peers = [
-    [urls[0], seatIn(appID, 'A')],
-    [urls.at(-1), seatIn(appID, 'B')],
+    [urls[0], credentialsFor(appID, 'A')],
+    [urls.at(-1), credentialsFor(appID, 'B')],
   ];
-  const seats = await Promise.all(peers.map(([url, seat]) => connect(`${url}/ws`, seat, 0)));
+  const occupants = await Promise.all(
+    peers.map(([url, credentials]) => connect(`${url}/ws`, credentials, 0)),
+  );
   const [from, to] = await Promise.all(
-    peers.map(([url, seat]) => connect(`${url}/relay`, { ...seat, link: 0 }, 0)),
+    peers.map(([url, credentials]) => connect(`${url}/relay`, { ...credentials, link: 0 }, 0)),
   );
   const arrivals = on(to, 'message', { close: ['close'] });
   const began = performance.now();
@@ -122,6 +124,6 @@ export async function measureRelay(urls, bytes) {
   };
   await Promise.all([read(), write()]);
   const rate = (received * 1000) / (performance.now() - began);
-  for (const socket of [...seats, from, to]) socket.terminate();
+  for (const socket of [...occupants, from, to]) socket.terminate();
   return rate;
 }

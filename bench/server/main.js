@@ -10,7 +10,7 @@ import { startRedis } from '../../test/suites/cluster/cluster.js';
 import { serve, start, transfer } from '../../test/support/nt.js';
 import { digest, scratch, writeNoise } from '../../test/support/scratch.js';
 import { median, withCleanup, writeFigures } from '../harness.js';
-import { measurePairings, measureRelay, seatSenders } from './load.js';
+import { measurePairings, measureRelay, joinSenders } from './load.js';
 import { describe } from './report.js';
 
 const FULL = { rounds: 5, pairings: 3000, relayBytes: 2 ** 30, senders: 10_000, fileBytes: 100e6 };
@@ -50,7 +50,7 @@ async function measureWaiting(finished) {
   const resident = async () =>
     Number(/^process_resident_memory_bytes (\d+)/m.exec(await (await fetch(`${url}/metrics`)).text())[1]);
   const empty = await resident();
-  const senders = await seatSenders(url, size.senders);
+  const senders = await joinSenders(url, size.senders);
   const samples = [resident()];
   const sampler = setInterval(() => samples.push(resident()), SAMPLE_MS);
   try {
@@ -58,10 +58,10 @@ async function measureWaiting(finished) {
   } finally {
     clearInterval(sampler);
   }
-  const [seated, ...later] = await Promise.all(samples);
+  const [joined, ...later] = await Promise.all(samples);
   if (senders.some((socket) => socket.readyState !== socket.OPEN))
     throw new Error('a waiting sender was cut off');
-  return { empty, seated, peak: Math.max(seated, ...later) };
+  return { empty, joined, peak: Math.max(joined, ...later) };
 }
 
 async function transferThrough(url, path, finished) {
@@ -91,7 +91,7 @@ async function run(finished) {
   );
   console.error('Relaying...');
   const relays = await inTurns(nodes, ({ urls }) => measureRelay(urls, size.relayBytes));
-  console.error('Seating senders...');
+  console.error('Joining senders...');
   const waiting = await measureWaiting(finished);
 
   const figures = await describe({ size, pairings, relays, waiting });

@@ -27,8 +27,8 @@ ${relays.map(({ name, runs }) => `| ${name} | ${spread(runs.map((rate) => rate /
 | One node | Resident memory |
 | --- | --- |
 | Just started | ${megabytes(waiting.empty)} |
-| ${whole(size.senders)} waiting senders | ${megabytes(waiting.seated)} |
+| ${whole(size.senders)} waiting senders | ${megabytes(waiting.joined)} |
 | The same, at its highest during real transfers | ${megabytes(waiting.peak)} |
-| Each waiting sender | ${whole((waiting.seated - waiting.empty) / size.senders / 1000)} kB |
+| Each waiting sender | ${whole((waiting.joined - waiting.empty) / size.senders / 1000)} kB |
 `);
 }

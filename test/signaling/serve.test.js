@@ -5,8 +5,8 @@ import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { nt, serve, start } from '../support/nt.js';
 import { scratch } from '../support/scratch.js';
-import { certificate } from './certificate.js';
-import { ask, join, mint, pair, redeem, relayEnd, seatIn, startServer } from './clients.js';
+import { certificate } from './support/certificate.js';
+import { ask, join, mint, pair, redeem, relayEnd, credentialsFor, startServer } from './support/clients.js';
 
 const script = (path) => [process.execPath, fileURLToPath(new URL(path, import.meta.url))];
 
@@ -16,7 +16,7 @@ async function meetAndStop(server) {
   const { code, appID } = await mint(url);
   await redeem(url, code);
   await redeem(url, code);
-  const [a, b] = [await join(url, seatIn(appID, 'A')), await join(url, seatIn(appID, 'B'))];
+  const [a, b] = [await join(url, credentialsFor(appID, 'A')), await join(url, credentialsFor(appID, 'B'))];
   const [left, right] = [await relayEnd(url, a), await relayEnd(url, b)];
   left.send(Buffer.alloc(1234));
   await right.next();

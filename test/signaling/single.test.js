@@ -1,9 +1,9 @@
 import { describe, onTestFinished } from 'vitest';
-import { MemoryStore } from '../../signaling/memory-store.js';
-import { startServer } from './clients.js';
-import { relayContract } from './relay-contract.js';
-import { roomContract } from './room-contract.js';
-import { storeContract } from './store-contract.js';
+import { MemoryStore } from '../../signaling/store/memory.js';
+import { startServer } from './support/clients.js';
+import { relayContract } from './relay/contract.js';
+import { roomContract } from './rooms/contract.js';
+import { storeContract } from './store/contract.js';
 
 async function start(options) {
   const { url } = await startServer(options);

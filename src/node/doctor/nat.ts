@@ -6,7 +6,7 @@ import { type IceUrl, urlsOf } from '../../links/webrtc/ice-urls.js';
 import type { IceServer } from '../../rooms/room.js';
 import { localAddresses } from '../network/interfaces.js';
 import type { Finding } from './finding.js';
-import { askMapping, type Endpoint } from './stun.js';
+import { askMapping, type Endpoint } from '../network/stun.js';
 
 const MOST_SERVERS = 4;
 

@@ -8,7 +8,7 @@ import { type RoomRequest, PeerRoom, type RoomBackend } from '../peer-room.js';
 import { quote } from '../refusal.js';
 import type { Services } from '../room.js';
 import { ServerCapabilities } from './capabilities.js';
-import type { Routes, SeatCredentials } from './routes.js';
+import type { Routes, RoomCredentials } from './routes.js';
 
 const PLAIN_ROOM_FULL = 'error: room full';
 const CLOSE_POLICY = 1008;
@@ -37,7 +37,7 @@ class SignalingBackend implements RoomBackend {
   readonly lossy = true;
   readonly #routes: Routes;
   readonly #context: RoomContext;
-  readonly #credentials: SeatCredentials;
+  readonly #credentials: RoomCredentials;
   readonly #capabilities: ServerCapabilities;
   readonly #sightings = new Set<Sighting>();
   readonly #awaitsRedeeming: boolean;
@@ -107,7 +107,7 @@ class SignalingBackend implements RoomBackend {
     return Promise.resolve();
   }
 
-  /** Once we have been seated, whoever holds the seat may be our own dead socket, so that never ends the room. */
+  /** Once we have been in the room, whoever holds our side may be our own dead socket, so that never ends the room. */
   #refused(room: PeerRoom, error?: NtError): void {
     if (this.#refusals === this.#sockets - 1 && ++this.#refusals >= MOST_REFUSALS) room.refuse(error);
   }

@@ -29,8 +29,8 @@ const Ice = v.object({
   page: v.optional(v.boolean(), false),
 });
 
-/** What proves to the server which seat is ours. The peer never learns `sid`. */
-export type SeatCredentials = { appID: string; side: 'A' | 'B'; sid: string };
+/** What proves to the server which side is ours. The peer never learns `sid`. */
+export type RoomCredentials = { appID: string; side: 'A' | 'B'; sid: string };
 
 /** The routes of a signaling server, each with its answer checked. */
 export class Routes {
@@ -64,9 +64,9 @@ export class Routes {
     return this.#read(Redeemed, answer)?.appID;
   }
 
-  /** What the server offers. TURN credentials come only with a ticket. */
+  /** What the server offers. TURN credentials come only with `credentials`. */
   async ice(
-    credentials: SeatCredentials | undefined,
+    credentials: RoomCredentials | undefined,
     signal: AbortSignal,
   ): Promise<Services & { page: boolean }> {
     const url = route(this.#address.api, 'ice', { host: this.#address.base.hostname, ...credentials });
@@ -76,11 +76,11 @@ export class Routes {
     return this.#read(Ice, answer) ?? { iceServers: [], relay: false, page: false };
   }
 
-  room(credentials: SeatCredentials, signal: AbortSignal): Promise<Socket> {
+  room(credentials: RoomCredentials, signal: AbortSignal): Promise<Socket> {
     return this.#open(route(this.#address.base, 'ws', credentials), signal);
   }
 
-  relay(credentials: SeatCredentials, link: number, signal: AbortSignal): Promise<Socket> {
+  relay(credentials: RoomCredentials, link: number, signal: AbortSignal): Promise<Socket> {
     return this.#open(
       route(this.#address.base, 'relay', { ...credentials, link: String(link) }),
       signal,

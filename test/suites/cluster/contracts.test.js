@@ -1,12 +1,12 @@
 // The tests of the single process, again with each side on a node of its own.
 import { describe, onTestFinished } from 'vitest';
-import { connect } from '../../../signaling/cluster/connection.js';
-import { RedisStore } from '../../../signaling/cluster/redis-store.js';
-import { Journal } from '../../../signaling/journal.js';
-import { startServer } from '../../signaling/clients.js';
-import { relayContract } from '../../signaling/relay-contract.js';
-import { roomContract } from '../../signaling/room-contract.js';
-import { storeContract } from '../../signaling/store-contract.js';
+import { connect } from '../../../signaling/store/redis/connection.js';
+import { RedisStore } from '../../../signaling/store/redis/store.js';
+import { Telemetry } from '../../../signaling/telemetry.js';
+import { startServer } from '../../signaling/support/clients.js';
+import { relayContract } from '../../signaling/relay/contract.js';
+import { roomContract } from '../../signaling/rooms/contract.js';
+import { storeContract } from '../../signaling/store/contract.js';
 import { startRedis } from './cluster.js';
 
 async function twoOf(open) {
@@ -19,7 +19,7 @@ const start = (options) => twoOf(async (redis) => (await startServer({ ...option
 describe('the Redis store', () =>
   storeContract(() =>
     twoOf(async (url) => {
-      const store = await RedisStore.open(await connect(url, new Journal()));
+      const store = await RedisStore.open(await connect(url, new Telemetry()));
       onTestFinished(() => store.close());
       return store;
     }),

@@ -5,7 +5,7 @@ import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join as joinPath } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { ask, eventually, join, startServer } from '../../signaling/clients.js';
+import { ask, eventually, join, startServer } from '../../signaling/support/clients.js';
 import { start } from '../../support/nt.js';
 import { scratch } from '../../support/scratch.js';
 import { freePort } from './cluster.js';

@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join as joinPath } from 'node:path';
 import { expect, test } from 'vitest';
-import { ask, eventually, from, pair, relayEnd, startServer } from '../../signaling/clients.js';
+import { ask, eventually, from, pair, relayEnd, startServer } from '../../signaling/support/clients.js';
 import { start } from '../../support/nt.js';
 import { scratch } from '../../support/scratch.js';
 import { freePort } from './cluster.js';

@@ -10,9 +10,9 @@ import {
   pair,
   relayEnd,
   ROOM_FULL,
-  seatIn,
+  credentialsFor,
   startServer,
-} from '../../signaling/clients.js';
+} from '../../signaling/support/clients.js';
 import { nt, serve, start } from '../../support/nt.js';
 import { roundRobin, startRedis } from './cluster.js';
 
@@ -60,7 +60,7 @@ test('relayed bytes do not pass through Redis, and a node takes none without the
   expect(Number(/total_net_input_bytes:(\d+)/.exec(await client.info('stats'))[1])).toBeLessThan(100_000);
 });
 
-test('while Redis is away nodes are not ready and links go on; then seats and rooms are back', async () => {
+test('while Redis is away nodes are not ready and links go on; then sides and rooms are back', async () => {
   const { redis, one, two } = await twoNodes();
   const { appID, a, b } = await pair(one.url, two.url);
   const [left, right] = [await relayEnd(one.url, a), await relayEnd(two.url, b)];
@@ -74,7 +74,7 @@ test('while Redis is away nodes are not ready and links go on; then seats and ro
 
   await redis.revive();
   await readiness([one, two], 200);
-  expect((await (await join(two.url, seatIn(appID, 'A'))).closed).code).toBe(1008);
+  expect((await (await join(two.url, credentialsFor(appID, 'A'))).closed).code).toBe(1008);
   a.send('again');
   expect(await b.next()).toBe('again');
   expect((await relayEnd(two.url, a, 1)).status).toBe(101);
@@ -89,14 +89,14 @@ test('a Redis that hangs counts as away', async () => {
   await readiness([one], 200);
 });
 
-test('a Redis that was emptied is told the seats again', async () => {
+test('a Redis that was emptied is told the occupants again', async () => {
   const { redis, one, two } = await twoNodes();
   const a = await join(one.url);
   await inspect(redis).flushall();
   await eventually(async () => expect((await relayEnd(two.url, a)).status).toBe(101));
 });
 
-test("a dead node's peer retakes its seat and its link at once, and the other seats expire", async () => {
+test("a dead node's peer retakes its side and its link at once, and the other sides expire", async () => {
   const { one, two } = await twoNodes((redis) => serve(['--redis', redis]));
   const { a, b } = await pair(one.url, two.url);
   await relayEnd(one.url, a);
@@ -111,14 +111,14 @@ test("a dead node's peer retakes its seat and its link at once, and the other se
   expect(await right.next()).toEqual(Buffer.of(1));
 
   const outcome = async () => {
-    const newcomer = await join(two.url, seatIn(abandoned.appID, 'A'));
+    const newcomer = await join(two.url, credentialsFor(abandoned.appID, 'A'));
     return Promise.race([newcomer.next(), newcomer.closed.then(({ reason }) => reason)]);
   };
   expect(await outcome()).toBe('side A busy');
   await eventually(async () => expect(await outcome()).toBe(ROOM_FULL));
 });
 
-test('a node that is stopped exits by itself and leaves no seat behind', async () => {
+test('a node that is stopped exits by itself and leaves no occupant behind', async () => {
   const redis = await startRedis();
   const node = await serve(['--redis', redis.url, '--advertise', '127.0.0.1']);
   const peer = await join(node.url);

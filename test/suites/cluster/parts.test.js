@@ -1,14 +1,14 @@
 // What joins the nodes: the bus through Redis, and the port for handovers.
 import { expect, onTestFinished, test } from 'vitest';
-import { connect } from '../../../signaling/cluster/connection.js';
-import { RedisBus } from '../../../signaling/cluster/redis-bus.js';
-import { Journal } from '../../../signaling/journal.js';
-import { eventually, rawConnection, startServer } from '../../signaling/clients.js';
+import { connect } from '../../../signaling/store/redis/connection.js';
+import { RedisBus } from '../../../signaling/store/redis/bus.js';
+import { Telemetry } from '../../../signaling/telemetry.js';
+import { eventually, rawConnection, startServer } from '../../signaling/support/clients.js';
 import { freePort, startRedis } from './cluster.js';
 
-async function openBus(url, journal = new Journal()) {
-  const publisher = await connect(url, journal);
-  const bus = new RedisBus(publisher, await connect(url, journal), journal);
+async function openBus(url, telemetry = new Telemetry()) {
+  const publisher = await connect(url, telemetry);
+  const bus = new RedisBus(publisher, await connect(url, telemetry), telemetry);
   onTestFinished(() => {
     bus.close();
     publisher.disconnect();
@@ -19,15 +19,15 @@ async function openBus(url, journal = new Journal()) {
 test('a node keeps 16 MiB for a Redis that is behind, and drops only text past that', async () => {
   const { url } = await startRedis();
   const [logged, heard] = [[], []];
-  const { bus, publisher } = await openBus(url, new Journal((entry) => logged.push(entry)));
-  await (await openBus(url)).bus.listen('room', ({ kind }) => heard.push(kind));
-  const tell = (kind, bytes) => bus.tell('room', { kind, to: 'A', data: Buffer.alloc(bytes) });
+  const { bus, publisher } = await openBus(url, new Telemetry((entry) => logged.push(entry)));
+  await (await openBus(url)).bus.subscribe('room', ({ kind }) => heard.push(kind));
+  const publish = (kind, bytes) => bus.publish('room', { kind, to: 'A', data: Buffer.alloc(bytes) });
 
-  for (let turn = 0; turn < 24; turn++) tell('text', 2 ** 20);
-  tell('joined', 0);
+  for (let turn = 0; turn < 24; turn++) publish('text', 2 ** 20);
+  publish('joined', 0);
   expect(logged).toContainEqual({ level: 'warn', event: 'redis-behind' });
   await publisher.ping();
-  tell('text', 1);
+  publish('text', 1);
   await eventually(() => expect(heard).toEqual([...Array(16).fill('text'), 'joined', 'text']));
 });
 

@@ -1,7 +1,7 @@
 // Real `nt send` and `nt recv` through two real nodes.
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { ask, eventually, metric } from '../../signaling/clients.js';
+import { ask, eventually, metric } from '../../signaling/support/clients.js';
 import { nt, serve } from '../../support/nt.js';
 import { digest, scratch, writeNoise } from '../../support/scratch.js';
 import { roundRobin, startRedis } from './cluster.js';

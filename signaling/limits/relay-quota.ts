@@ -1,0 +1,80 @@
+import type { ServerContext } from '../context.js';
+import type { RelayLimits } from '../options.js';
+import { AddressBuckets } from './token-bucket.js';
+import { HttpError } from '../http/error.js';
+
+const DAY_MS = 24 * 3600_000;
+const BURST_SECONDS = 0.25;
+/** Volume reaches the store in steps: at most this large, and a small share of the quota. */
+const LARGEST_STEP_BYTES = 2 ** 22;
+const STEPS_PER_QUOTA = 100;
+
+/** What one relay connection sends. */
+export interface UsageCounter {
+  /** Counts a message, and returns how many milliseconds its sender must pause. */
+  add(bytes: number): number;
+  /** Reports what was counted so far, and resolves once the quotas have been checked. */
+  flush(): Promise<void>;
+  close(): void;
+}
+
+/** Holds the users of the relay to the operator's rate and volumes. */
+export class RelayQuota {
+  #context: ServerContext;
+  #limits: RelayLimits;
+  #buckets: AddressBuckets;
+
+  constructor(context: ServerContext, limits: RelayLimits) {
+    this.#context = context;
+    this.#limits = limits;
+    this.#buckets = new AddressBuckets(limits.rate, limits.rate * BURST_SECONDS);
+  }
+
+  /** `exceeded` hears a sentence for the users when a volume is used up. */
+  counter(address: string, exceeded: (reason: string) => void): UsageCounter {
+    const { rate, volume, totalVolume } = this.#limits;
+    const step = Math.min(
+      LARGEST_STEP_BYTES,
+      ...[volume, totalVolume].filter(Boolean).map((quota) => quota / STEPS_PER_QUOTA),
+    );
+
+    let unreported = 0;
+    const flush = async (): Promise<void> => {
+      const bytes = unreported;
+      unreported = 0;
+      const [own, total] = await Promise.all([
+        this.#isOver(`relayed:${address}`, bytes, volume),
+        this.#isOver('relayed', bytes, totalVolume),
+      ]);
+      if (own) exceeded(`the relay carries ${inUnits(volume)} a day from one address, and that is used up`);
+      else if (total) exceeded('the relay has carried all that its operator allows in a day');
+    };
+    return {
+      flush,
+      add: (bytes) => {
+        unreported += bytes;
+        if (unreported >= step) void flush();
+        return rate ? this.#buckets.spend(address, bytes) : 0;
+      },
+      close: () => {
+        if (unreported > 0) void flush();
+      },
+    };
+  }
+
+  /** While the store is unreachable, running transfers go on uncounted. */
+  async #isOver(key: string, bytes: number, quota: number): Promise<boolean> {
+    try {
+      return quota > 0 && (await this.#context.store.count(key, bytes, DAY_MS)) > quota;
+    } catch (error) {
+      if (error instanceof HttpError) return false;
+      throw error;
+    }
+  }
+}
+
+function inUnits(bytes: number): string {
+  const units = ['bytes', 'kB', 'MB', 'GB', 'TB'];
+  const power = Math.min(units.length - 1, Math.floor(Math.log10(bytes) / 3));
+  return `${Number((bytes / 1000 ** power).toPrecision(3))} ${units[power]}`;
+}
