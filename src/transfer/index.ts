@@ -4,4 +4,5 @@ export { entryWriter, type EntryHandler } from './receiving/entry-writer.js';
 export { Manifest, type Entry } from './manifest/manifest.js';
 export { receiveTransfer } from './receiving/receive.js';
 export { sendTransfer } from './sending/send.js';
-export { bytesSource, streamSource, textSource } from './sources/memory.js';
+export { bytesSource, textSource } from './sources/memory.js';
+export { streamSource } from './sources/stream.js';

@@ -7,7 +7,7 @@ const top = folder(0, 'top');
 const named = (name) => whole([file(0, name)]);
 const linked = (...rows) => whole([top, ...rows]);
 
-/** A link whose detour goes through 500 names that no other's does. */
+/** A link whose target climbs back from 500 names that no other's does. */
 function winding(number) {
   const steps = Array.from({ length: 500 }, (_, at) => (number * 500 + at).toString(36));
   return symlink(1, `link-${1000 + number}`, `${steps.join('/')}/..`);
@@ -67,7 +67,9 @@ export function attacks(outside) {
     'ten million entries': [json(1, { kind: 'files', entries: 1e7 })],
     'a name of 1,025 bytes': named('n'.repeat(1025)),
     'a target of 4,097 bytes': linked(symlink(1, 'l', 'n'.repeat(4097))),
-    'detours through 100,500 names': linked(...Array.from({ length: 201 }, (_, at) => winding(at))),
+    'targets that climb back from 100,500 names': linked(
+      ...Array.from({ length: 201 }, (_, at) => winding(at)),
+    ),
     'a depth of 1,001': whole(Array.from({ length: 1002 }, (_, depth) => folder(depth, 'd'))),
     'a path of 40,000 characters': whole(
       Array.from({ length: 40 }, (_, depth) => folder(depth, 'd'.repeat(999))),

@@ -75,6 +75,7 @@ export const disk = {
   access: either(fs.accessSync, promises.access),
   chmod: either(fs.chmodSync, promises.chmod),
   fchmod: either(fs.fchmodSync, promisify(fs.fchmod)),
+  truncate: either((fd: number, size: number) => fs.ftruncateSync(fd, size), promisify(fs.ftruncate)),
   link: either(fs.linkSync, promises.link),
   rename: either(fs.renameSync, promises.rename),
   rmdir: either(fs.rmdirSync, promises.rmdir),

@@ -60,7 +60,7 @@ export function isNearlyFull(name: string, rules: NameRules): boolean {
 }
 
 /** Keeps a top-level item from being taken for a part or a claim, and so destroyed, by a later transfer. */
-export function unlikeOurs(name: string): string {
+export function avoidReservedName(name: string): string {
   const plain = fold(name).toLowerCase();
   return plain.endsWith(PART_SUFFIX) || CLAIM_NAME.test(plain) ? `${name}_` : name;
 }

@@ -9,8 +9,8 @@ export const MAX_DEPTH = 1000;
 /** The 255 UTF-16 units that Windows and macOS allow take up to 765 bytes of UTF-8. */
 export const MAX_NAME_BYTES = 1024;
 export const MAX_TARGET_BYTES = 4096;
-/** Different names in the detours of all links. Each is remembered, and one target can hold a thousand. */
-export const MAX_DETOUR_NAMES = 100_000;
+/** Different names before a `..` in the targets of all links. Each is remembered, and one target can hold a thousand. */
+export const MAX_CLIMBED_NAMES = 100_000;
 /** A path within the offer, in UTF-16 units. No system takes a longer one. */
 export const MAX_PATH_LENGTH = 32_767;
 const MAX_TEXT_BYTES = 16 * 1024 * 1024;

@@ -104,7 +104,7 @@ describe('what arrives', () => {
     const { tree, sent } = await arrives({
       loop: link('.'),
       dangling: link('nothing'),
-      detour: link('sub/../loop'),
+      climbing: link('sub/../loop'),
       absolute: link('/etc/passwd'),
       out: link('../beside'),
       chain: link('sub/up/..'),
@@ -113,7 +113,7 @@ describe('what arrives', () => {
     expect(tree).toEqual({
       loop: '-> .',
       dangling: '-> nothing',
-      detour: '-> sub/../loop',
+      climbing: '-> sub/../loop',
       sub: { up: '-> ..' },
     });
     expect(sent.warnings()).toEqual(

@@ -5,9 +5,9 @@ import { fold } from '../../../transfer/manifest/names.js';
  * The entry numbers of links that, on a disk which folds names, would stand where a folder of the offer belongs.
  * What that folder holds would be unpacked through the link, at a depth from which its own links lead outside.
  */
-export function shadowingLinks(manifest: Manifest): Set<number> {
-  const shadowing = new Set<number>();
-  if (manifest.counts.link === 0) return shadowing;
+export function collidingLinks(manifest: Manifest): Set<number> {
+  const colliding = new Set<number>();
+  if (manifest.counts.link === 0) return colliding;
   // Folders that such a disk would merge share a number. Whole paths as keys could take far more memory.
   const folders = new Map<string, number>();
   const around: number[] = [];
@@ -21,9 +21,9 @@ export function shadowingLinks(manifest: Manifest): Set<number> {
         const number = folders.get(key) ?? folders.size;
         folders.set(key, number);
         around[entry.depth] = number;
-      } else if (findLinks && entry.kind === 'link' && folders.has(keyOf(entry))) shadowing.add(index);
+      } else if (findLinks && entry.kind === 'link' && folders.has(keyOf(entry))) colliding.add(index);
       index++;
     }
   }
-  return shadowing;
+  return colliding;
 }

@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { pack, type Pack } from 'tar-stream';
 import type { Reporter } from '../../../base/events.js';
 import { entryWriter, type Entry, type Manifest, type Writer } from '../../../transfer/index.js';
-import { shadowingLinks } from './link-collisions.js';
+import { collidingLinks } from './link-collisions.js';
 
 const TYPES = { file: 'file', folder: 'directory', link: 'symlink' } as const;
 /** tar-stream takes a mode of 0 to mean its default. It drops this bit again. */
@@ -24,7 +24,7 @@ function headerOf(
 
 /** Writes an offer to `output` as a tar archive, while it arrives. It gets no further ahead than one write. */
 export function tarWriter(manifest: Manifest, output: Writer, reporter: Reporter): Writer {
-  const shadowing = shadowingLinks(manifest);
+  const colliding = collidingLinks(manifest);
   const archive = pack();
   const umask = process.umask();
   let body: { stream: ReturnType<Pack['entry']>; left: number } | undefined;
@@ -46,7 +46,7 @@ export function tarWriter(manifest: Manifest, output: Writer, reporter: Reporter
 
   return entryWriter(manifest, {
     async begin(entry) {
-      if (shadowing.has(index++)) {
+      if (colliding.has(index++)) {
         const message = `Skipped the link "${entry.path}": on some disks, it would take the place of a folder.`;
         reporter.emit({ event: 'warning', message });
       } else if (entry.size > 0) body = { stream: archive.entry(headerOf(entry, umask)), left: entry.size };

@@ -9,8 +9,8 @@ import { finish } from './finishing.js';
 import { Flusher } from './flusher.js';
 import { Layout } from './layout.js';
 import { PartWriter } from './part-writer.js';
-import { Stamper } from './metadata.js';
-import { survey } from './scan-parts.js';
+import { MetadataWriter } from './metadata.js';
+import { scanParts } from './scan-parts.js';
 import { volumeOf } from './volume.js';
 
 /** Returns the first folder that had to be made. Node's recursive `mkdir` never returns for one under /proc. */
@@ -55,11 +55,12 @@ export async function diskSink(dir: string, overwrite: boolean, reporter: Report
       manifest,
       { ...volume.rules, folds: volume.rules.folds || claim.folds },
       claim,
+      signal,
     );
-    const { held, present } = await survey(layout, claim, signal);
+    const { held, present } = await scanParts(layout, claim, signal);
     const flusher = new Flusher(claim.path, volume, manifest.length);
-    const job = { layout, claim, flusher, stamper: new Stamper(warn), warn, signal };
-    const writer = new PartWriter(job, present, offer.kind === 'stream');
+    const context = { layout, claim, flusher, metadata: new MetadataWriter(warn), warn, signal };
+    const writer = new PartWriter(context, present, offer.kind === 'stream');
     const reader = new ContentsReader(() => layout.files());
     closers.push(
       () => flusher.idle(),
@@ -75,7 +76,7 @@ export async function diskSink(dir: string, overwrite: boolean, reporter: Report
         await reader.close();
         await writer.finish();
         await claim.verify();
-        const saved = await finish(job, { overwrite, renamed: writer.renamed }).catch(
+        const saved = await finish(context, { overwrite, renamed: writer.renamed }).catch(
           cannot('save the files'),
         );
         await flushNames(new Flusher(claim.path, volume, 1)).catch(cannot('flush the destination'));

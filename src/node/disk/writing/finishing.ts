@@ -1,27 +1,27 @@
 // From parts that hold every byte to files in place: links, folder modes, the flush, then the names.
 import { basename, dirname } from 'node:path';
 import { abortError } from '../../../base/errors.js';
-import { detourOf } from '../../../transfer/manifest/link-guard.js';
+import { climbedNames } from '../../../transfer/manifest/link-guard.js';
 import { fold } from '../../../transfer/manifest/names.js';
 import { climbsFromLink } from '../link-escape.js';
 import { cannot, disk, diskError, hasCode, inside, reasonOf, unless } from '../disk.js';
-import type { Root, Spot } from './layout.js';
-import type { Job } from './part-writer.js';
+import type { Root, LocalEntry } from './layout.js';
+import type { SaveContext } from './part-writer.js';
 import { firstFree, place, placeOnAnyDisk, type Move } from './placing.js';
 import { UNSUPPORTED } from './metadata.js';
 import { unlock } from './scan-parts.js';
 
 /** Only then may it replace or merge: the user agreed to the offered names, and not to what they became. */
-function hasOwnName({ entry, name }: Root | Spot): boolean {
+function hasOwnName({ entry, name }: Root | LocalEntry): boolean {
   return name === entry.name;
 }
 
 /** Returns where each top-level item went. `renamed` says that some names inside differ from the offer's. */
 export async function finish(
-  job: Job,
+  context: SaveContext,
   { overwrite, renamed }: { overwrite: boolean; renamed: boolean },
 ): Promise<string[]> {
-  const { layout, claim, flusher, signal } = job;
+  const { layout, claim, flusher, signal } = context;
   const { folder, roots, rules } = layout;
   const merging = new Set<Root>();
   for (const root of overwrite ? roots : []) {
@@ -33,13 +33,13 @@ export async function finish(
       merging.add(root);
   }
 
-  for (const spot of layout.manifest.counts.folder > 0 ? layout.spots() : []) {
-    const { entry, path, root, leaving } = spot;
+  for (const local of layout.manifest.counts.folder > 0 ? layout.entries() : []) {
+    const { entry, path, root, leaving } = local;
     if (signal.aborted) throw abortError(signal);
     await claim.guard();
-    if (entry.kind === 'link') await makeLink(job, spot, renamed).catch(cannot(`write "${entry.path}"`));
+    if (entry.kind === 'link') await makeLink(context, local, renamed).catch(cannot(`write "${entry.path}"`));
     else if (leaving && !merging.has(root))
-      await stampFolder(job, spot, { path }).catch(cannot(`write "${entry.path}"`));
+      await finishFolder(context, local, { path }).catch(cannot(`write "${entry.path}"`));
   }
   await flusher.settle();
 
@@ -61,15 +61,19 @@ export async function finish(
       );
   }
   if (merging.size > 0) {
-    await merge(job, merging);
+    await merge(context, merging);
     await flusher.settle();
   }
   return saved;
 }
 
-async function makeLink({ stamper, warn }: Job, { entry, path }: Spot, renamed: boolean): Promise<void> {
+async function makeLink(
+  { metadata, warn }: SaveContext,
+  { entry, path }: LocalEntry,
+  renamed: boolean,
+): Promise<void> {
   // The manifest's check that it stays inside went by the offer's names.
-  if (renamed && detourOf(entry.target).length > 0) {
+  if (renamed && climbedNames(entry.target).length > 0) {
     return warn(`Skipped the link "${entry.path}": with names changed, it may lead outside the folder.`);
   }
   try {
@@ -78,7 +82,7 @@ async function makeLink({ stamper, warn }: Job, { entry, path }: Spot, renamed: 
     if (!hasCode(thrown, ...UNSUPPORTED, 'ENAMETOOLONG')) throw thrown;
     return warn(`Skipped the link "${entry.path}": ${reasonOf(thrown)}.`);
   }
-  await stamper.setTime(path, entry);
+  await metadata.setTime(path, entry);
 }
 
 interface Folder {
@@ -89,22 +93,22 @@ interface Folder {
   elsewhere?: boolean;
 }
 
-function stampFolder(
-  { flusher, stamper }: Job,
-  { entry }: Spot,
+function finishFolder(
+  { flusher, metadata }: SaveContext,
+  { entry }: LocalEntry,
   { path, mode, elsewhere }: Folder,
 ): Promise<void> {
   async function change(): Promise<void> {
-    await stamper.setTime(path, entry);
-    if (mode === undefined) await stamper.setMode(path, entry);
+    await metadata.setTime(path, entry);
+    if (mode === undefined) await metadata.setMode(path, entry);
     else if ((mode & 0o700) !== 0o700) await disk.chmod(path, mode);
   }
   return flusher.folder(path, entry.path, { change, elsewhere });
 }
 
 /** Moves these parts, entry by entry, into the folders of their names. It enters real folders only. */
-async function merge(job: Job, roots: Set<Root>): Promise<void> {
-  const { folder: destination, manifest, rules } = job.layout;
+async function merge(context: SaveContext, roots: Set<Root>): Promise<void> {
+  const { folder: destination, manifest, rules } = context.layout;
   const { dev } = await disk.stat(destination);
   const entered: Folder[] = [];
 
@@ -126,12 +130,12 @@ async function merge(job: Job, roots: Set<Root>): Promise<void> {
     return wanted;
   }
 
-  async function visit(spot: Spot): Promise<void> {
-    const { entry, name, path: from, leaving } = spot;
-    await job.claim.guard();
+  async function visit(local: LocalEntry): Promise<void> {
+    const { entry, name, path: from, leaving } = local;
+    await context.claim.guard();
     const left = leaving && entered.pop();
     if (left) {
-      await stampFolder(job, spot, left);
+      await finishFolder(context, local, left);
       return disk.rmdir(from);
     }
     if (entry.kind === 'link' && !(await disk.find(from))) return;
@@ -141,25 +145,25 @@ async function merge(job: Job, roots: Set<Root>): Promise<void> {
       Boolean(await disk.find(inside(dirname(from), other)));
     const move = { kind: entry.kind, from, folder: entered.at(-1)?.path ?? destination, name, isReserved };
     if (entry.kind === 'link' && (await climbsFromLink(inside(move.folder, name), entry.target))) {
-      job.warn(
+      context.warn(
         `Skipped the link "${entry.path}": through a link that is here, it may lead outside the folder.`,
       );
       return disk.unlink(from);
     }
-    const own = hasOwnName(spot);
+    const own = hasOwnName(local);
     const given = basename(
       await (entry.kind === 'folder' ? enter(move, own) : placeOnAnyDisk(move, rules, own)),
     );
     if (given !== name)
-      job.warn(
+      context.warn(
         `"${entry.path}" is saved as "${given}", because ${own ? 'something of another kind has its name' : `"${name}" is taken`}.`,
       );
   }
 
-  for (const spot of job.layout.spots()) {
-    if (!roots.has(spot.root)) continue;
-    await visit(spot).catch((cause) => {
-      throw diskError(`save "${spot.entry.path}"`, cause);
+  for (const local of context.layout.entries()) {
+    if (!roots.has(local.root)) continue;
+    await visit(local).catch((cause) => {
+      throw diskError(`save "${local.entry.path}"`, cause);
     });
   }
 }

@@ -5,7 +5,7 @@ import type { Entry, Manifest } from '../../../transfer/index.js';
 import { fold, UniqueNames } from '../../../transfer/manifest/names.js';
 import type { Claim } from './claim.js';
 import { disk, inside } from '../disk.js';
-import { isNearlyFull, localName, partName, unlikeOurs, type NameRules } from '../name-rules.js';
+import { isNearlyFull, localName, partName, avoidReservedName, type NameRules } from '../name-rules.js';
 
 /** Two receivers that went for the same part wait up to this long, so that they do not meet again. */
 const BACK_OFF_MS = 30;
@@ -20,7 +20,7 @@ export interface Root {
   resumed: boolean;
 }
 
-export interface Spot {
+export interface LocalEntry {
   entry: Entry;
   /** The entry's number in the manifest. */
   index: number;
@@ -40,7 +40,7 @@ function namer(rules: NameRules, atTop = false): (entry: Entry) => string {
   return ({ name, kind }) => {
     if (!atTop && !rules.folds && !rules.windows && !isNearlyFull(name, rules)) return name;
     return unique.take((number) =>
-      localName(atTop ? unlikeOurs(name) : name, kind === 'folder', number, rules),
+      localName(atTop ? avoidReservedName(name) : name, kind === 'folder', number, rules),
     );
   };
 }
@@ -59,21 +59,27 @@ export class Layout {
   }
 
   /** Finds a part for each top-level item: the usual one, unless it is in use or is not ours to write to. */
-  static async plan(folder: string, manifest: Manifest, rules: NameRules, claim: Claim): Promise<Layout> {
+  static async plan(
+    folder: string,
+    manifest: Manifest,
+    rules: NameRules,
+    claim: Claim,
+    signal: AbortSignal,
+  ): Promise<Layout> {
     const names = manifest.tops.map(namer(rules, true));
     const busy = new Set<string>();
     for (;;) {
       const unique = new UniqueNames(rules.folds ? fold : undefined);
       for (const name of busy) unique.take(() => name);
       const parts = names.map((name) => unique.take((number) => partName(name, number, rules)));
-      const others = await claim.stake(parts);
+      const others = await claim.reserve(parts, signal);
       const claimed = new Set(others.map(fold));
       const known = busy.size;
       const roots: Root[] = [];
       for (const [at, entry] of manifest.tops.entries()) {
         const [name = '', part = ''] = [names[at], parts[at]];
         const found = await disk.find(inside(folder, part));
-        if (claimed.has(fold(part)) || (found && !isOurs(found, entry, claim))) busy.add(part);
+        if (claimed.has(fold(part)) || (found && !isReusable(found, entry, claim))) busy.add(part);
         roots.push({ entry, name, part: inside(folder, part), resumed: found !== undefined });
       }
       if (busy.size === known) return new Layout(folder, manifest, rules, roots);
@@ -82,42 +88,42 @@ export class Layout {
   }
 
   /** Every entry in order, and each folder once more after its contents. */
-  *spots(): Generator<Spot, void> {
-    const open: { spot: Spot; nameOf: (entry: Entry) => string }[] = [];
+  *entries(): Generator<LocalEntry, void> {
+    const open: { local: LocalEntry; nameOf: (entry: Entry) => string }[] = [];
     const roots = this.roots.values();
     let index = 0;
     let start = 0;
-    function* leave(depth: number): Generator<Spot> {
-      for (const { spot } of open.splice(depth).reverse()) yield { ...spot, leaving: true };
+    function* leave(depth: number): Generator<LocalEntry> {
+      for (const { local } of open.splice(depth).reverse()) yield { ...local, leaving: true };
     }
     for (const entry of this.manifest) {
       if (open.length > entry.depth) yield* leave(entry.depth);
       const parent = open.at(-1);
-      const root = parent?.spot.root ?? roots.next().value;
+      const root = parent?.local.root ?? roots.next().value;
       if (!root) throw new RangeError('there are more top-level entries than roots');
       const name = parent ? parent.nameOf(entry) : root.name;
-      const spot = {
+      const local = {
         entry,
         index: index++,
         start,
         name,
-        path: parent ? inside(parent.spot.path, name) : root.part,
+        path: parent ? inside(parent.local.path, name) : root.part,
         root,
       };
       start += entry.size;
-      if (entry.kind === 'folder') open.push({ spot, nameOf: namer(this.rules) });
-      yield spot;
+      if (entry.kind === 'folder') open.push({ local, nameOf: namer(this.rules) });
+      yield local;
     }
     yield* leave(0);
   }
 
-  *files(): Generator<Spot, void> {
-    for (const spot of this.spots()) if (spot.entry.kind === 'file') yield spot;
+  *files(): Generator<LocalEntry, void> {
+    for (const local of this.entries()) if (local.entry.kind === 'file') yield local;
   }
 }
 
 /** Whether this could be what an earlier attempt left for the entry. A second hard link leads elsewhere. */
-export function isOurs(found: Stats, { kind }: Entry, { uid }: Pick<Claim, 'uid'>): boolean {
+export function isReusable(found: Stats, { kind }: Entry, { uid }: Pick<Claim, 'uid'>): boolean {
   if (found.uid !== uid) return false;
   return kind === 'folder' ? found.isDirectory() : kind === 'file' && found.isFile() && found.nlink === 1;
 }

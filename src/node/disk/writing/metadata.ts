@@ -5,7 +5,7 @@ import { disk, hasCode } from '../disk.js';
 export const UNSUPPORTED = ['EPERM', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS', 'EINVAL'];
 
 /** Gives files and folders their modes and times, and warns once if the disk will not have it. */
-export class Stamper {
+export class MetadataWriter {
   readonly #umask = process.umask();
   #warn: ((message: string) => void) | undefined;
 

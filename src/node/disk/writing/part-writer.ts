@@ -3,15 +3,15 @@ import { abortError } from '../../../base/errors.js';
 import type { Claim } from './claim.js';
 import { disk, diskError } from '../disk.js';
 import type { Flusher } from './flusher.js';
-import type { Layout, Spot } from './layout.js';
-import type { Stamper } from './metadata.js';
+import type { Layout, LocalEntry } from './layout.js';
+import type { MetadataWriter } from './metadata.js';
 
 /** What the steps of saving an offer share. */
-export interface Job {
+export interface SaveContext {
   layout: Layout;
   claim: Claim;
   flusher: Flusher;
-  stamper: Stamper;
+  metadata: MetadataWriter;
   warn: (message: string) => void;
   signal: AbortSignal;
 }
@@ -20,7 +20,7 @@ export interface Job {
 const FLUSH_EVERY_BYTES = 32 * 1024 * 1024;
 
 interface OpenFile {
-  spot: Spot;
+  local: LocalEntry;
   fd: number;
   end: number;
   unflushedBytes: number;
@@ -29,24 +29,24 @@ interface OpenFile {
 
 /**
  * Fills the parts with files and folders: the one place where received bytes reach a disk.
- * It writes only to files that it creates or that the survey passed, and no link exists yet.
+ * It writes only to files that it creates or that `scanParts` passed, and no link exists yet.
  */
 export class PartWriter {
   /** Whether any entry inside a folder had to take another name. */
   renamed = false;
-  readonly #job: Job;
+  readonly #context: SaveContext;
   readonly #present: Uint8Array;
   readonly #endless: boolean;
-  readonly #spots: Iterator<Spot, void>;
+  readonly #entries: Iterator<LocalEntry, void>;
   #label = '';
   #file: OpenFile | undefined;
 
-  /** `present` comes from the survey. With `endless`, the one file takes however much comes. */
-  constructor(job: Job, present: Uint8Array, endless: boolean) {
-    this.#job = job;
+  /** `present` comes from `scanParts`. With `endless`, the one file takes however much comes. */
+  constructor(context: SaveContext, present: Uint8Array, endless: boolean) {
+    this.#context = context;
     this.#present = present;
     this.#endless = endless;
-    this.#spots = job.layout.spots();
+    this.#entries = context.layout.entries();
   }
 
   async write(bytes: Uint8Array, position: number): Promise<void> {
@@ -55,8 +55,8 @@ export class PartWriter {
         const file = await this.#advance(position + at);
         if (!file) throw new RangeError('there are more bytes than the manifest lists');
         const piece = bytes.subarray(at, Math.min(file.end - position, bytes.length));
-        await this.#job.claim.guard();
-        await disk.write(file.fd, piece, position + at - file.spot.start);
+        await this.#context.claim.guard();
+        await disk.write(file.fd, piece, position + at - file.local.start);
         this.#flushEarly(file, piece.length);
         at += piece.length;
       }
@@ -82,47 +82,47 @@ export class PartWriter {
 
   /** Completes everything before the position, and returns the file that it lies in. */
   async #advance(position: number): Promise<OpenFile | undefined> {
-    const { claim, stamper, flusher, signal } = this.#job;
+    const { claim, metadata, flusher, signal } = this.#context;
     while (!this.#file || this.#file.end <= position) {
       if (signal.aborted) throw abortError(signal);
       if (this.#file) {
-        const { fd, spot, flushing } = this.#file;
+        const { fd, local, flushing } = this.#file;
         await flushing;
         await claim.guard();
-        await stamper.setTime(fd, spot.entry);
+        await metadata.setTime(fd, local.entry);
         this.#file = undefined;
-        await flusher.file(fd, spot.entry.path);
+        await flusher.file(fd, local.entry.path);
       }
-      const spot = this.#spots.next().value;
-      if (!spot) return undefined;
-      if (!spot.leaving) await this.#begin(spot);
+      const local = this.#entries.next().value;
+      if (!local) return undefined;
+      if (!local.leaving) await this.#begin(local);
     }
     return this.#file;
   }
 
-  async #begin(spot: Spot): Promise<void> {
-    const { entry, index, name, path, start } = spot;
+  async #begin(local: LocalEntry): Promise<void> {
+    const { entry, index, name, path, start } = local;
     const present = this.#present[index] === 1;
     this.#label = entry.path;
     if (name !== entry.name) {
       this.renamed ||= entry.depth > 0;
-      this.#job.warn(`"${entry.path}" is saved as "${name}", because its own name cannot be used here.`);
+      this.#context.warn(`"${entry.path}" is saved as "${name}", because its own name cannot be used here.`);
     }
-    await this.#job.claim.guard();
+    await this.#context.claim.guard();
     if (entry.kind === 'folder' && !present) await disk.mkdir(path, 0o700);
     if (entry.kind !== 'file') return;
     const flags =
       constants.O_WRONLY | (present ? constants.O_NOFOLLOW : constants.O_CREAT | constants.O_EXCL);
     const fd = await disk.open(path, flags, entry.mode);
-    this.#file = { spot, fd, end: this.#endless ? Infinity : start + entry.size, unflushedBytes: 0 };
-    if (present) await this.#job.stamper.setMode(fd, entry);
+    this.#file = { local, fd, end: this.#endless ? Infinity : start + entry.size, unflushedBytes: 0 };
+    if (present) await this.#context.metadata.setMode(fd, entry);
   }
 
   #flushEarly(file: OpenFile, bytes: number): void {
-    this.#job.flusher.check();
+    this.#context.flusher.check();
     file.unflushedBytes += bytes;
     if (file.unflushedBytes < FLUSH_EVERY_BYTES || file.flushing) return;
     file.unflushedBytes = 0;
-    file.flushing = this.#job.flusher.early(file.fd, this.#label).then(() => (file.flushing = undefined));
+    file.flushing = this.#context.flusher.early(file.fd, this.#label).then(() => (file.flushing = undefined));
   }
 }

@@ -5,10 +5,10 @@ import { abortError } from '../../../base/errors.js';
 import { extend, type Range } from '../../../transfer/ranges.js';
 import type { Claim } from './claim.js';
 import { disk, diskError, inside, unless, type LocalPath } from '../disk.js';
-import { isOurs, type Layout, type Spot } from './layout.js';
+import { isReusable, type Layout, type LocalEntry } from './layout.js';
 import { UNSUPPORTED } from './metadata.js';
 
-export interface Survey {
+export interface PartScan {
   /** The positions for which the parts have bytes, right or wrong. */
   held: Range[];
   /** By entry number, 1 where the file or folder is there already. */
@@ -32,20 +32,20 @@ async function remove(path: LocalPath, claim: Claim): Promise<void> {
 }
 
 /** Afterwards the parts hold only plain files and folders of this offer, writable and none too long. */
-export async function survey(layout: Layout, claim: Claim, signal: AbortSignal): Promise<Survey> {
+export async function scanParts(layout: Layout, claim: Claim, signal: AbortSignal): Promise<PartScan> {
   const held: Range[] = [];
   const present = new Uint8Array(layout.manifest.length);
   /** For each folder being visited, the names in it that no entry has asked for yet. */
   const unclaimed: Set<LocalPath>[] = [];
 
-  async function visit({ entry, index, start, name, path, root, leaving }: Spot): Promise<void> {
+  async function visit({ entry, index, start, name, path, root, leaving }: LocalEntry): Promise<void> {
     if (leaving) {
       for (const extra of unclaimed.splice(entry.depth)[0] ?? []) await remove(inside(path, extra), claim);
       return;
     }
     if (!(entry.depth === 0 ? root.resumed : unclaimed[entry.depth - 1]?.delete(name))) return;
     const stats = await disk.lstat(path);
-    if (!isOurs(stats, entry, claim)) return remove(path, claim);
+    if (!isReusable(stats, entry, claim)) return remove(path, claim);
     await claim.guard();
     present[index] = 1;
     await unlock(path, stats);
@@ -60,10 +60,10 @@ export async function survey(layout: Layout, claim: Claim, signal: AbortSignal):
     extend(held, [start, start + Math.min(stats.size, entry.size)]);
   }
 
-  for (const spot of layout.roots.some((root) => root.resumed) ? layout.spots() : []) {
+  for (const local of layout.roots.some((root) => root.resumed) ? layout.entries() : []) {
     if (signal.aborted) throw abortError(signal);
-    await visit(spot).catch((cause) => {
-      throw diskError(`reuse the part of "${spot.entry.path}"`, cause);
+    await visit(local).catch((cause) => {
+      throw diskError(`reuse the part of "${local.entry.path}"`, cause);
     });
   }
   return { held, present };
