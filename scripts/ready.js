@@ -11,7 +11,7 @@ const filesIn = (folder) =>
 const run = (command) => execSync(command, { cwd: root, stdio: ['ignore', 2, 2] });
 
 if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json'))
-  run('npm ci --include=dev --ignore-scripts --no-audit --no-fund');
+  run('npm ci --global=false --location=project --include=dev --ignore-scripts --no-audit --no-fund');
 
 const built = Math.min(...['dist/cli', 'dist/web', 'dist/lib'].map(changedAt));
 const sources = ['package-lock.json', ...['src', 'signaling', 'scripts'].flatMap(filesIn)];

@@ -1,9 +1,11 @@
 // Installs the package outside the checkout, as a user would. Dependencies come from npm's cache or registry.
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
+import manifest from '../../../package.json' with { type: 'json' };
+import { grow, inventory } from '../../node/disk/trees.js';
 import { LOOPBACK, start } from '../../support/nt.js';
 import { scratch } from '../../support/scratch.js';
 
@@ -22,7 +24,8 @@ function freshCopy() {
 const SOURCES = {
   'a tarball'() {
     const copy = freshCopy();
-    cpSync(join(ROOT, 'dist'), join(copy, 'dist'), { recursive: true });
+    for (const folder of ['dist', ...manifest.bundleDependencies.map((name) => `node_modules/${name}`)])
+      cpSync(join(ROOT, folder), join(copy, folder), { recursive: true });
     return join(copy, run(copy, 'npm', 'pack', '--ignore-scripts', '--silent').trim());
   },
   'a git URL'() {
@@ -67,6 +70,23 @@ test.each(Object.keys(SOURCES))(
     expect([status, String(stdout), stderr]).toEqual([0, 'by the library\n', '']);
   },
 );
+
+test('installed globally from a git URL, the command is whole and sends a folder', async () => {
+  const [prefix, cwd] = [scratch(), grow({ photos: { 'a.jpg': 'a', raw: { 'b.raw': 'b' } } })];
+  const npm = (...args) =>
+    spawnSync('npm', [...args, '--global', '--prefix', prefix], { cwd, encoding: 'utf8' });
+  const installed = npm('install', '--prefer-offline', '--no-audit', SOURCES['a git URL']());
+  expect(installed.status, installed.stderr).toBe(0);
+  // npm only warns of the files that it loses while unpacking.
+  expect(installed.stderr).not.toContain('TAR_ENTRY_ERROR');
+  expect(npm('ls', '--all')).toMatchObject({ status: 0 });
+
+  const nt = (...args) => start([join(prefix, 'bin/nt'), ...args, '--yes', '--path', 'webrtc'], { cwd });
+  const sender = nt('send', 'photos', '--pq');
+  const received = await nt('recv', await sender.code(), 'in').exit;
+  expect([(await sender.exit).status, received.status], received.stderr).toEqual([0, 0]);
+  expect(inventory(join(cwd, 'in/photos'))).toEqual(inventory(join(cwd, 'photos')));
+});
 
 test('in a fresh clone, npm start prints a line that receives the file in another terminal', async () => {
   const [clone, elsewhere] = [freshCopy(), scratch()];
