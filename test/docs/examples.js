@@ -1,8 +1,24 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { expect } from 'vitest';
+import { LOOPBACK, start } from '../support/nt.js';
 import { scratch } from '../support/scratch.js';
 
 export const REPORT = 'r'.repeat(1000);
+
+const DOCS = new URL('../../docs/', import.meta.url);
+const LIBRARY = JSON.stringify(new URL('../../dist/lib/src/index.js', import.meta.url));
+
+/** The built library under its own name, kept to loopback. */
+const PACKAGE = {
+  'node_modules/nt-transfer/package.json': '{ "type": "module", "exports": "./index.js" }',
+  'node_modules/nt-transfer/index.js': `
+    import * as nt from ${LIBRARY};
+    export * from ${LIBRARY};
+    const confined = (call) => (first, options) => call(first, { ...options, interface: '${LOOPBACK}' });
+    export const send = confined(nt.send);
+    export const receive = confined(nt.receive);`,
+};
 
 const FILES = {
   'report.pdf': REPORT,
@@ -14,9 +30,9 @@ const FILES = {
   'project/main.js': '',
 };
 
-/** The fenced blocks of one language in a page of docs/, as `[heading, blocks]` for each heading that has some. */
+/** The fenced blocks of one language in a page of docs/ or at a URL, as `[heading, blocks]` for each heading that has some. */
 export function examplesIn(page, language) {
-  const text = readFileSync(new URL(`../../docs/${page}`, import.meta.url), 'utf8');
+  const text = readFileSync(new URL(page, DOCS), 'utf8');
   const fence = new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, 'gm');
   return text
     .split(/^#+ /m)
@@ -32,4 +48,22 @@ export function exampleFolder(others = {}) {
     writeFileSync(join(folder, name), content);
   }
   return folder;
+}
+
+/** Runs the examples under one heading against the built library. A comment that ends a line is what that line prints. */
+export async function runLibraryExample(blocks) {
+  const cwd = exampleFolder({
+    ...PACKAGE,
+    ...Object.fromEntries(blocks.map((text, n) => [`${n}.mjs`, text])),
+  });
+  const programs = [start([process.execPath, '0.mjs'], { cwd })];
+  // A second example under one heading receives from the first.
+  if (blocks.length > 1) programs.push(start([process.execPath, '1.mjs', await programs[0].code()], { cwd }));
+
+  for (const [n, text] of blocks.entries()) {
+    const { status, stdout, stderr } = await programs[n].exit;
+    const promised = [...text.matchAll(/[;,] \/\/ (.*\n)/g)].map((match) => match[1]).join('');
+    expect(promised).not.toBe('');
+    expect([status, stderr, String(stdout).replace(/^Code: .*\n/, '')]).toEqual([0, '', promised]);
+  }
 }
