@@ -5,7 +5,18 @@ import { builtinModules } from 'node:module';
 import ts from 'typescript-eslint';
 
 /** The core, top to bottom. A layer imports only from those after it. */
-const CORE = ['wormhole', 'connection', 'transfer', 'links', 'tunnel', 'handshake', 'rooms', 'code', 'base'];
+const CORE = [
+  'wormhole',
+  'transfer',
+  'streams',
+  'connection',
+  'links',
+  'tunnel',
+  'handshake',
+  'rooms',
+  'code',
+  'base',
+];
 const NODE = { regex: `^(node:.*|ws|${builtinModules.join('|')})$`, message: 'The browser runs this too.' };
 const folders = (names, message) => ({ regex: `^(\\.\\./)+(${names.join('|')})/`, message });
 const forbid = (...patterns) => ({ 'no-restricted-imports': ['error', { patterns }] });

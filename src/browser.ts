@@ -1,55 +1,100 @@
 // The library's face in a browser. What is exported here is promised for good.
-import { toNtError } from './base/errors.js';
 import type { Offer, Outcome } from './base/events.js';
-import type { Input, ReceiveOptions, ReceiveResult, SendOptions } from './browser/options.js';
+import { browserCodec } from './browser/codec.js';
+import type {
+  HostOptions,
+  Input,
+  JoinOptions,
+  ReceiveOptions,
+  ReceiveResult,
+  SendOptions,
+} from './browser/options.js';
 import { browserPlatform } from './browser/platform.js';
 import { BrowserSink } from './browser/sinks/sink.js';
 import { sourceOf } from './browser/source.js';
 import { parseCode } from './code/index.js';
-import { receiveWith, sendWith } from './connection/index.js';
+import * as connection from './connection/index.js';
+import { type StreamConnection, streamConnection } from './streams/connection.js';
+import { checkSenderOptions, receiveOver, sendOver } from './transfer/over-connection.js';
 
 export { type ErrorCode, NtError } from './base/errors.js';
 export type { Offer, Outcome, Path, TransferEvent } from './base/events.js';
 export type {
   Destination,
+  HostOptions,
   Input,
   Item,
+  JoinOptions,
   ReceiveOptions,
   ReceiveResult,
   SendOptions,
 } from './browser/options.js';
 export { completeCode } from './code/index.js';
+export type { DuplexStream, StreamConnection as Connection } from './streams/connection.js';
 
 /**
  * Offers `input` under a code, which is reported by the `code` event. Resolves once the receiver has
  * everything in place, and rejects with an `NtError`.
  */
-export async function send(input: Input, options: SendOptions): Promise<Outcome> {
-  try {
+export function send(input: Input, options: SendOptions): Promise<Outcome> {
+  return connection.scoped(options, async (scope) => {
+    checkSenderOptions(options);
     const source = sourceOf(input);
-    return await sendWith(await browserPlatform(options), source, options).finally(() => source.close());
-  } catch (thrown) {
-    throw toNtError(thrown);
-  }
+    try {
+      const platform = await browserPlatform(options, scope.reporter);
+      return await sendOver(
+        await connection.host('send', platform, options, scope),
+        source,
+        browserCodec,
+        options,
+      );
+    } finally {
+      await source.close();
+    }
+  });
 }
 
 /** Takes what is offered under `code`. Resolves once it is in place, and rejects with an `NtError`. */
-export async function receive(code: string, options: ReceiveOptions = {}): Promise<ReceiveResult> {
-  const sink = new BrowserSink((message) => options.onEvent?.({ event: 'warning', message }));
-  const acceptOffer = async (offer: Offer, signal: AbortSignal): Promise<boolean> => {
-    const answer = options.acceptOffer ? await options.acceptOffer(offer, signal) : true;
-    if (answer && answer !== true) sink.directTo(answer);
-    return Boolean(answer);
-  };
-  try {
-    const platform = await browserPlatform(options);
-    const received = await receiveWith(platform, code, sink, { ...options, acceptOffer }).finally(() =>
-      sink.close(),
-    );
-    return { ...received, files: sink.files };
-  } catch (thrown) {
-    throw toNtError(thrown);
-  }
+export function receive(code: string, options: ReceiveOptions = {}): Promise<ReceiveResult> {
+  return connection.scoped(options, async (scope) => {
+    const sink = new BrowserSink((message) => scope.reporter.emit({ event: 'warning', message }));
+    const acceptOffer = async (offer: Offer, signal: AbortSignal): Promise<boolean> => {
+      const answer = options.acceptOffer ? await options.acceptOffer(offer, signal) : true;
+      if (answer && answer !== true) sink.directTo(answer);
+      return Boolean(answer);
+    };
+    try {
+      const platform = await browserPlatform(options, scope.reporter);
+      const joined = await connection.join(
+        connection.guestCode(code, 'send', options),
+        platform,
+        options,
+        scope,
+      );
+      return { ...(await receiveOver(joined, sink, browserCodec, { acceptOffer })), files: sink.files };
+    } finally {
+      await sink.close();
+    }
+  });
+}
+
+/** Reports a code by the `code` event, and resolves with a connection to whoever joins with it. */
+export function host(options: HostOptions): Promise<StreamConnection> {
+  return streamConnection(options, async (scope) =>
+    connection.host('pipe', await browserPlatform(options, scope.reporter), options, scope),
+  );
+}
+
+/** Resolves with a connection to the host of `code`. */
+export function join(code: string, options: JoinOptions = {}): Promise<StreamConnection> {
+  return streamConnection(options, async (scope) =>
+    connection.join(
+      connection.guestCode(code, 'pipe', options),
+      await browserPlatform(options, scope.reporter),
+      options,
+      scope,
+    ),
+  );
 }
 
 /**

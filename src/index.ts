@@ -1,58 +1,98 @@
 // The library's face in Node. What is exported here is promised for good.
 import type { Server, ServerOptions } from '../signaling/index.js';
-import { toNtError } from './base/errors.js';
-import type { Outcome, Reporter } from './base/events.js';
+import type { Outcome } from './base/events.js';
+import * as connection from './connection/index.js';
+import { nodeCodec } from './node/codec.js';
 import { openSink, openSource } from './node/disk/index.js';
-import type { Input, ReceiveOptions, ReceiveResult, SendOptions } from './node/options.js';
+import type {
+  HostOptions,
+  Input,
+  JoinOptions,
+  ReceiveOptions,
+  ReceiveResult,
+  SendOptions,
+} from './node/options.js';
 import { pageFolder } from './node/page/folder.js';
 import { nodePlatform } from './node/platform.js';
+import { type StreamConnection, streamConnection } from './streams/connection.js';
 import type { Sink } from './transfer/index.js';
-import { codeFor, receiveWith, sendWith, type SessionOptions } from './connection/index.js';
+import { checkSenderOptions, receiveOver, sendOver } from './transfer/over-connection.js';
 
 export type { Server, ServerOptions } from '../signaling/index.js';
 export { type ErrorCode, NtError } from './base/errors.js';
 export type { Offer, Outcome, Path, TransferEvent } from './base/events.js';
-export type { Input, ReceiveOptions, ReceiveResult, SendOptions } from './node/options.js';
+export type {
+  HostOptions,
+  Input,
+  JoinOptions,
+  ReceiveOptions,
+  ReceiveResult,
+  SendOptions,
+} from './node/options.js';
+export type { DuplexStream, StreamConnection as Connection } from './streams/connection.js';
 
 /**
  * Offers `input` under a code, which is reported by the `code` event. Resolves once the receiver has
  * everything in place, and rejects with an `NtError`.
  */
-export async function send(input: Input, options: SendOptions = {}): Promise<Outcome> {
-  try {
-    const platform = nodePlatform(options);
-    const signal = options.signal ?? new AbortController().signal;
-    const source = await openSource(input, options, reporterFor(options), signal);
-    return await sendWith(platform, source, options).finally(() => source.close());
-  } catch (thrown) {
-    throw toNtError(thrown);
-  }
+export function send(input: Input, options: SendOptions = {}): Promise<Outcome> {
+  return connection.scoped(options, async (scope) => {
+    checkSenderOptions(options);
+    const platform = nodePlatform(options, scope.reporter);
+    const source = await openSource(input, options, scope.reporter, scope.signal);
+    try {
+      return await sendOver(
+        await connection.host('send', platform, options, scope),
+        source,
+        nodeCodec,
+        options,
+      );
+    } finally {
+      await source.close();
+    }
+  });
 }
 
 /** Takes what is offered under `code`. Resolves once it is in place, and rejects with an `NtError`. */
-export async function receive(code: string, options: ReceiveOptions = {}): Promise<ReceiveResult> {
-  try {
-    const platform = nodePlatform(options);
-    // A mistyped code should not leave a new, empty folder behind.
-    codeFor(code, options);
-    const sink = await openSink(options, reporterFor(options));
-    const received = await receiveWith(platform, code, tellingText(sink, options), options).finally(() =>
-      sink.close(),
-    );
-    return sink.files ? { ...received, files: sink.files } : received;
-  } catch (thrown) {
-    throw toNtError(thrown);
-  }
+export function receive(code: string, options: ReceiveOptions = {}): Promise<ReceiveResult> {
+  return connection.scoped(options, async (scope) => {
+    const platform = nodePlatform(options, scope.reporter);
+    // Read first, since a mistyped code should not leave a new, empty folder behind.
+    const parsed = connection.guestCode(code, 'send', options);
+    const sink = await openSink(options, scope.reporter);
+    try {
+      const joined = await connection.join(parsed, platform, options, scope);
+      const received = await receiveOver(joined, tellingText(sink, options), nodeCodec, options);
+      return sink.files ? { ...received, files: sink.files } : received;
+    } finally {
+      await sink.close();
+    }
+  });
+}
+
+/** Reports a code by the `code` event, and resolves with a connection to whoever joins with it. */
+export function host(options: HostOptions = {}): Promise<StreamConnection> {
+  return streamConnection(options, (scope) =>
+    connection.host('pipe', nodePlatform(options, scope.reporter), options, scope),
+  );
+}
+
+/** Resolves with a connection to the host of `code`. */
+export function join(code: string, options: JoinOptions = {}): Promise<StreamConnection> {
+  return streamConnection(options, (scope) =>
+    connection.join(
+      connection.guestCode(code, 'pipe', options),
+      nodePlatform(options, scope.reporter),
+      options,
+      scope,
+    ),
+  );
 }
 
 /** Starts a signaling server, with STUN, the relay and the web page. Resolves once it listens. */
 export async function createServer(options: ServerOptions = {}): Promise<Server> {
   const signaling = await import('../signaling/index.js');
   return signaling.createServer({ ...options, page: options.page ?? pageFolder() });
-}
-
-function reporterFor({ onEvent, onLog }: SessionOptions): Reporter {
-  return { emit: (event) => onEvent?.(event), log: (message) => onLog?.(message) };
 }
 
 function tellingText(sink: Sink, { onText }: ReceiveOptions): Sink {

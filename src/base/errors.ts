@@ -12,6 +12,7 @@ export type ErrorCode =
   | 'sas-refused' // a user said that the digits differ
   | 'declined' // the receiver said no to the offer
   | 'cancelled' // the other side was interrupted
+  | 'reset' // one stream was given up; its connection goes on
   | 'aborted' // this side's AbortSignal fired
   | 'version' // the peers share no protocol version
   | 'limit' // the transfer is past a stated limit

@@ -1,6 +1,9 @@
 import type { Clock } from './clock.js';
 import { abortError, type NtError } from './errors.js';
 
+/** For a wait that something else is sure to end. */
+export const NEVER = new AbortController().signal;
+
 /** One listener serves all that wait on a signal. Node prints a warning when a signal has more than ten. */
 const waitingOn = new WeakMap<AbortSignal, Set<() => void>>();
 

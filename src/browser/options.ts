@@ -1,5 +1,6 @@
 import type { Offer, Outcome } from '../base/events.js';
-import type { SenderOptions, SessionOptions } from '../connection/options.js';
+import type { CodeOptions, ConnectionOptions } from '../connection/index.js';
+import type { SenderOptions } from '../transfer/over-connection.js';
 
 /**
  * A `File`, under its `webkitRelativePath` or else its name, or an entry at a path with `/` between names.
@@ -16,11 +17,15 @@ export type Input = File | Iterable<Item> | { text: string };
  */
 export type Destination = WritableStream<Uint8Array> | FileSystemDirectoryHandle;
 
-export interface SendOptions extends SenderOptions {
+export type JoinOptions = ConnectionOptions;
+
+export interface HostOptions extends JoinOptions, CodeOptions {
   server: string;
 }
 
-export interface ReceiveOptions extends SessionOptions {
+export interface SendOptions extends HostOptions, SenderOptions {}
+
+export interface ReceiveOptions extends ConnectionOptions {
   /** Declines, accepts into memory (`true`, and the default), or accepts into a destination. */
   acceptOffer?: (offer: Offer, signal: AbortSignal) => boolean | Destination | Promise<boolean | Destination>;
 }

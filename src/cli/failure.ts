@@ -10,6 +10,7 @@ export const FAILURES: Record<ErrorCode, { status: number; hint: string }> = {
   usage: { status: 2, hint: 'See nt --help.' },
   'bad-code': { status: 2, hint: 'Check the code and try again: it has not been spent.' },
   'peer-lost': { status: 3, hint: RESUME },
+  reset: { status: 3, hint: 'Check that the service on the other side is running.' },
   signaling: { status: 4, hint: 'Check the server setting. nt doctor says what works from here.' },
   'unknown-code': {
     status: 4,

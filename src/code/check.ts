@@ -1,9 +1,10 @@
+import { PURPOSES } from '../base/purpose.js';
+import type { Tags } from './code.js';
 import { lookalikes } from './words.js';
 
 /** An issued code as numbers. The low 8 bits of its last word are the check. */
-export interface Numbered {
+export interface Numbered extends Tags {
   slot: string;
-  pq: boolean;
   /** Indexes into the word list. */
   words: number[];
 }
@@ -24,10 +25,10 @@ function crc8(bytes: number[]): number {
   return crc;
 }
 
-function checkOf({ slot, pq, words }: Numbered): number {
+function checkOf({ slot, purpose, pq, words }: Numbered): number {
   const digits = [...slot].map((digit) => digit.charCodeAt(0));
   const wordBytes = words.flatMap((word) => [word >> 8, word & 0xff]);
-  return crc8([...digits, Number(pq), ...wordBytes.slice(0, -1)]);
+  return crc8([...digits, 2 * PURPOSES[purpose].number + Number(pq), ...wordBytes.slice(0, -1)]);
 }
 
 /** The same code, with the check written into its last word. */

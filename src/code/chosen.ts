@@ -18,10 +18,10 @@ export function readChosen(text: string): Code {
   if ([...secret].length < MIN_SECRET_CHARACTERS) {
     throw badCode('The code neither starts with a number nor has a long enough secret.', SHAPE);
   }
-  return assemble({ name }, secret, pq);
+  return assemble({ name }, secret, { pq });
 }
 
-/** A code that the sender chose. It is post-quantum if `pq` is set or it ends in `-pq` already. */
+/** A code that the host chose. It is post-quantum if `pq` is set or it ends in `-pq` already. */
 export function chooseCode(input: string, options: { pq?: boolean } = {}): Code {
   if (input.length > 2 * MAX_CODE_CHARACTERS) throw badCode('The code is too long.');
   const text = tidy(input);

@@ -1,5 +1,5 @@
 import { passesCheck } from './check.js';
-import { PQ } from './code.js';
+import { ALL_TAGS, tagParts, withoutTags } from './code.js';
 import { MIN_WORDS } from './issued.js';
 import { findWord, WORDS } from './words.js';
 
@@ -15,8 +15,12 @@ export function completeCode(partial: string): string[] {
   const begun = typed.pop();
   if (!/^\d+$/.test(slot) || begun === undefined) return [];
 
-  const words = typed.map((word) => findWord(word) ?? -1);
-  const needsPq = words.length >= MIN_WORDS && passesCheck({ slot, words, pq: true });
-  const endings = [...(needsPq ? [PQ] : []), ...(begun === '' ? [] : WORDS)];
+  const { parts, purpose } = withoutTags(typed);
+  const words = parts.map((word) => findWord(word) ?? -1);
+  const fitting = ALL_TAGS.filter(
+    (tags) => words.length >= MIN_WORDS && passesCheck({ slot, words, ...tags }),
+  );
+  const tags = fitting.map((tags) => tagParts(tags).slice(tagParts({ purpose }).length).join('-'));
+  const endings = [...tags.filter(Boolean), ...(begun === '' ? [] : WORDS)];
   return endings.filter((word) => word.startsWith(begun)).map((word) => partial + word.slice(begun.length));
 }

@@ -1,6 +1,15 @@
 import { NtError } from '../base/errors.js';
 import { catchesMistakes, passesCheck, withCheck, type Numbered } from './check.js';
-import { assemble, badCode, withoutMode, type Code } from './code.js';
+import {
+  ALL_TAGS,
+  assemble,
+  badCode,
+  tagParts,
+  withoutMode,
+  withoutTags,
+  type Code,
+  type Tags,
+} from './code.js';
 import { findWord, suggestions, wordAt, WORDS } from './words.js';
 
 export const MIN_WORDS = 3;
@@ -14,19 +23,19 @@ export function checkWordCount(count: number): void {
   throw new NtError('usage', `A code has from ${MIN_WORDS} to ${MAX_WORDS} words.`);
 }
 
-function toCode({ slot, words, pq }: Numbered): Code {
-  return assemble({ slot }, words.map(wordAt).join('-'), pq);
+function toCode({ slot, words, ...tags }: Numbered): Code {
+  return assemble({ slot }, words.map(wordAt).join('-'), tags);
 }
 
 /** Draws a fresh secret for a slot. */
-export function makeCode(slot: string, options: { words?: number; pq?: boolean } = {}): Code {
-  const { words: count = MIN_WORDS, pq = false } = options;
+export function makeCode(slot: string, options: Partial<Tags> & { words?: number } = {}): Code {
+  const { words: count = MIN_WORDS, purpose = 'send', pq = false } = options;
   checkWordCount(count);
   if (!SLOT.test(slot)) throw new NtError('signaling', 'The server gave a slot that is not 1 to 8 digits.');
   for (;;) {
     // The list's length divides 2^16, so every word is as likely.
     const words = Array.from(crypto.getRandomValues(new Uint16Array(count)), (n) => n % WORDS.length);
-    const code = withCheck({ slot, pq, words });
+    const code = withCheck({ slot, purpose, pq, words });
     if (catchesMistakes(code)) return toCode(code);
   }
 }
@@ -46,17 +55,19 @@ export function looksIssued(text: string): boolean {
 
 /** Reads a tidy code that looks issued. */
 export function readIssued(text: string): Code {
-  const { parts, pq } = withoutMode(partsOf(text));
+  const { parts, ...tags } = withoutTags(partsOf(text));
   const [slot = '', ...typed] = parts;
   if (!SLOT.test(slot)) throw badCode('The code must start with a number of up to 8 digits.', EXAMPLE);
   if (typed.length < MIN_WORDS) throw badCode('The code has too few words.', EXAMPLE);
   if (typed.length > MAX_WORDS) throw badCode('The code has too many words.', EXAMPLE);
 
-  const code = { slot, pq, words: typed.map((word) => findWord(word) ?? -1) };
+  const code = { slot, ...tags, words: typed.map((word) => findWord(word) ?? -1) };
   const unknown = code.words.indexOf(-1);
   if (unknown >= 0) throw unknownWord(code, unknown, typed[unknown] ?? '');
   if (passesCheck(code)) return toCode(code);
-  if (!pq && passesCheck({ ...code, pq: true })) throw badCode('The code is mistyped: is "-pq" missing?');
+  const fitting = ALL_TAGS.find((other) => passesCheck({ ...code, ...other }));
+  const missing = tagParts(fitting ?? {}).filter((part) => !tagParts(tags).includes(part));
+  if (missing.length > 0) throw badCode(`The code is mistyped: is "-${missing.join('-')}" missing?`);
   throw badCode('The code is mistyped: a digit or a word is wrong, or the words are out of order.');
 }
 

@@ -1,4 +1,6 @@
-export type { Received, ReceiverOptions, SenderOptions, SessionOptions } from './options.js';
+export type { Connection } from './connection.js';
+export { host } from './host.js';
+export { guestCode, join } from './join.js';
+export type { CodeOptions, ConnectionOptions } from './options.js';
 export type { Platform } from './platform.js';
-export { codeFor, receiveWith } from './receive.js';
-export { sendWith } from './send.js';
+export { Scope, scoped } from './scope.js';

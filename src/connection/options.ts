@@ -1,8 +1,8 @@
-import type { Offer, Outcome, Path, TransferEvent } from '../base/events.js';
+import type { Path, TransferEvent } from '../base/events.js';
 import type { KemName } from '../handshake/index.js';
 
 /** Options of both sides, in Node and in a browser. */
-export interface SessionOptions {
+export interface ConnectionOptions {
   /** A signaling server (`https://host`, `host:port`), a mailbox server (`mailbox+wss://host/v1`) or `public`. */
   server?: string;
   /** Where the server's HTTP routes are, when not beside its WebSocket. */
@@ -18,7 +18,7 @@ export interface SessionOptions {
   /** Adds the post-quantum exchange. A code that ends in `-pq` sets it. */
   pq?: boolean;
   /**
-   * Asks the user whether the other side shows the same digits. Nothing is offered until it says yes.
+   * Asks the user whether the other side shows the same digits. Until it says yes nothing is sent, not even an address.
    * Without it the digits are only reported, which in `pq` mode draws a warning.
    * `signal` fires when the answer is no longer needed.
    */
@@ -29,27 +29,12 @@ export interface SessionOptions {
   signal?: AbortSignal;
 }
 
-export interface SenderOptions extends SessionOptions {
+/** How a host's code is made. */
+export interface CodeOptions {
   /** A chosen code, such as `backup-correct-horse`, instead of an issued one. */
   code?: string;
   /** The number of words in an issued code: 3 unless set. */
   words?: number;
   /** The KEM of `pq` mode: `x-wing` unless set. */
   kem?: KemName;
-  /** The most bytes to send in a second. */
-  limit?: number;
-  /** `false` keeps compression off. Otherwise it is used while it helps. */
-  compress?: boolean;
-}
-
-export interface ReceiverOptions extends SessionOptions {
-  /** Decides on the offer. Without it, every offer is accepted. */
-  acceptOffer?: (offer: Offer, signal: AbortSignal) => boolean | Promise<boolean>;
-}
-
-export interface Received extends Outcome {
-  /** Where each top-level item was saved. Empty when nothing went to disk. */
-  saved: string[];
-  /** The text, when the offer was one. */
-  text?: string;
 }

@@ -1,25 +1,28 @@
-//   host -> guest   hello     versions, mode [KEM id], SPAKE2 share
+//   host -> guest   hello     versions [purpose], mode [KEM id], SPAKE2 share
 //   host <- guest   reply     version, SPAKE2 share, commitment to its nonce [HPKE public key]
 //   host -> guest   confirm   nonce [HPKE encapsulation], key confirmation
 //   host <- guest   reveal    nonce, key confirmation
 import { equalBytes } from '@noble/curves/utils.js';
 import { concatBytes } from '@noble/hashes/utils.js';
 import { NtError, toNtError } from '../base/errors.js';
+import type { Purpose } from '../base/purpose.js';
 import type { RoomChannel } from '../rooms/room.js';
 import { KEM_IDS, KEM_NAMES, type KemKeyPair } from './kems.js';
 import { ABORT, ANY_HELLO, CONFIRM, CONFIRMATION_BYTES, HELLO, REPLY, REVEAL } from './messages.js';
-import { decode, encode, VERSIONS, type Format } from './messages.js';
+import { decode, encode, type Format, versionsFor } from './messages.js';
 import { loadKem, type Prepared } from './prepare.js';
-import { errorFor, malformed, Refusal, versionError, wrongCode } from './refusal.js';
+import { errorFor, malformed, mismatch, Refusal, wrongCode } from './refusal.js';
 import { commitmentTo, identities, keySchedule, passwordScalar, type Keys } from './schedule.js';
 import { startSpake2, type Spake2 } from './spake2.js';
 
 export interface Binding {
   secret: string;
   roomId: string;
+  purpose: Purpose;
 }
 
 interface Side extends Prepared {
+  purpose: Purpose;
   spake2: Spake2;
   send(message: Uint8Array): void;
   /** The next message. Rejects if it is an abort. */
@@ -36,7 +39,7 @@ const spent = new WeakSet<Prepared>();
 export async function handshake(
   room: RoomChannel,
   prepared: Prepared,
-  { secret, roomId }: Binding,
+  { secret, roomId, purpose }: Binding,
   signal: AbortSignal,
 ): Promise<Keys> {
   if (spent.has(prepared)) throw new NtError('internal', 'A prepared handshake was used twice.');
@@ -44,38 +47,42 @@ export async function handshake(
   const { role, ephemeral, kem } = prepared;
   const side: Side = {
     ...prepared,
+    purpose,
     spake2: startSpake2(
       role,
       ephemeral,
       passwordScalar(secret, roomId),
-      identities(roomId, kem !== undefined),
+      identities(roomId, kem !== undefined, purpose),
     ),
     send: (message) => room.send(message),
     async receive() {
       const message = await room.receive(signal);
       const abort = decode(ABORT, message);
-      if (abort) throw errorFor(abort.reason, abort.versions);
-      return message;
+      if (!abort) return message;
+      const { reason, versions } = abort;
+      throw reason === 'version' && versions
+        ? mismatch(role, purpose, { ...abort, versions })
+        : errorFor(reason);
     },
   };
   try {
     return await (role === 'host' ? asHost(side) : asGuest(side));
   } catch (thrown) {
     if (!(thrown instanceof Refusal)) throw thrown;
-    room.send(encode(ABORT, { reason: thrown.reason, versions: VERSIONS }));
+    room.send(encode(ABORT, { reason: thrown.reason, ...intent(purpose) }));
     throw thrown.error;
   }
 }
 
 async function asHost(side: Side): Promise<Keys> {
-  const { spake2, nonce, kem } = side;
+  const { purpose, spake2, nonce, kem } = side;
   const mode = { pq: kem !== undefined, kem: kem && KEM_IDS[kem.name] };
-  const hello = encode(HELLO, { versions: VERSIONS, ...mode, share: spake2.share });
+  const hello = encode(HELLO, { ...intent(purpose), ...mode, share: spake2.share });
   side.send(hello);
 
   const reply = await side.receive();
   const { version, share, commitment, publicKey } = read(REPLY, reply, 'reply');
-  if (!VERSIONS.includes(version)) throw malformed('choice of version');
+  if (!versionsFor(purpose).includes(version)) throw malformed('choice of version');
   const hpke = kem && (await fromPeer('public key', publicKey, (key) => kem.encapsulate(key)));
 
   const confirm = encode(CONFIRM, { nonce, enc: hpke?.enc });
@@ -97,7 +104,7 @@ async function asHost(side: Side): Promise<Keys> {
 async function asGuest(side: Side): Promise<Keys> {
   const { spake2, nonce } = side;
   const hello = await side.receive();
-  const version = agreeOnVersion(read(ANY_HELLO, hello, 'hello').versions);
+  const version = agreeOnVersion(side.purpose, read(ANY_HELLO, hello, 'hello'));
   const { pq, kem, share } = read(HELLO, hello, 'hello');
   if (pq !== (side.kem !== undefined)) throw new Refusal('mode');
   const keyPair = pq ? await keyPairFor(kem, side) : undefined;
@@ -128,9 +135,15 @@ function splitConfirmation(message: Uint8Array): [body: Uint8Array, confirmation
   return [message.subarray(0, -CONFIRMATION_BYTES), message.subarray(-CONFIRMATION_BYTES)];
 }
 
-function agreeOnVersion(offered: number[]): number {
-  const common = VERSIONS.filter((version) => offered.includes(version));
-  if (common.length === 0) throw new Refusal('version', versionError(offered));
+/** What this side has come for. Version 1's messages name no purpose. */
+function intent(purpose: Purpose): { versions: readonly number[]; purpose?: Purpose } {
+  return { versions: versionsFor(purpose), ...(purpose !== 'send' && { purpose }) };
+}
+
+function agreeOnVersion(purpose: Purpose, theirs: { versions: number[]; purpose: string }): number {
+  const common = versionsFor(purpose).filter((version) => theirs.versions.includes(version));
+  if (common.length === 0 || theirs.purpose !== purpose)
+    throw new Refusal('version', mismatch('guest', purpose, theirs));
   return Math.max(...common);
 }
 

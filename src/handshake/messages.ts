@@ -2,10 +2,13 @@
 import { bytesToHex, concatBytes, hexToBytes } from '@noble/hashes/utils.js';
 import * as v from 'valibot';
 import { decodeJson, encodeJson } from '../base/json.js';
+import type { Purpose } from '../base/purpose.js';
 import { decodeShare, type Point } from './spake2.js';
 
-/** The protocol versions that this release speaks. */
-export const VERSIONS: readonly number[] = [1];
+/** The protocol versions that this release speaks for a purpose. Version 1 knows only `nt send`. */
+export function versionsFor(purpose: Purpose): readonly number[] {
+  return purpose === 'send' ? [1] : [2];
+}
 
 export const NONCE_BYTES = 32;
 export const CONFIRMATION_BYTES = 32;
@@ -26,6 +29,7 @@ const share = v.pipe(
 const nonce = v.pipe(bytes, v.length(NONCE_BYTES));
 const whole = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
 const versions = v.pipe(v.array(whole), v.nonEmpty(), v.maxLength(64));
+const purpose = v.optional(v.string(), 'send');
 
 export interface Format<T> {
   type: number;
@@ -34,9 +38,9 @@ export interface Format<T> {
 
 const format = <T>(type: number, schema: v.GenericSchema<unknown, T>): Format<T> => ({ type, schema });
 
-export const ABORT = format(0, v.object({ reason: v.string(), versions: v.optional(versions) }));
+export const ABORT = format(0, v.object({ reason: v.string(), versions: v.optional(versions), purpose }));
 /** The part of a hello that no version may change. */
-export const ANY_HELLO = format(1, v.object({ versions }));
+export const ANY_HELLO = format(1, v.object({ versions, purpose }));
 export const HELLO = format(1, v.object({ pq: v.boolean(), kem: v.optional(whole), share }));
 export const REPLY = format(
   2,

@@ -2,6 +2,7 @@
 import { expand, extract, hkdf } from '@noble/hashes/hkdf.js';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { concatBytes, utf8ToBytes } from '@noble/hashes/utils.js';
+import type { Purpose } from '../base/purpose.js';
 import type { Role } from '../base/role.js';
 import { lengthPrefixed } from './framing.js';
 import { SCALAR_SEED_BYTES, toScalar, type Spake2Result } from './spake2.js';
@@ -27,9 +28,9 @@ export function passwordScalar(secret: string, roomId: string): bigint {
   return toScalar(hkdf(sha256, ikm, salt, utf8ToBytes('nt password'), SCALAR_SEED_BYTES));
 }
 
-/** SPAKE2's identities, which bind it to the room and the mode. */
-export function identities(roomId: string, pq: boolean): Record<Role, string> {
-  const context = `${pq ? 'pq' : 'classic'} ${roomId}`;
+/** SPAKE2's identities, which bind it to the room, the mode and the purpose. */
+export function identities(roomId: string, pq: boolean, purpose: Purpose): Record<Role, string> {
+  const context = `${pq ? 'pq' : 'classic'} ${roomId}${purpose === 'send' ? '' : ` ${purpose}`}`;
   return { host: `nt sender ${context}`, guest: `nt receiver ${context}` };
 }
 

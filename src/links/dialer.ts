@@ -2,13 +2,14 @@ import type { Clock } from '../base/clock.js';
 import { messageOf, NtError, toNtError } from '../base/errors.js';
 import type { Path, Reporter } from '../base/events.js';
 import type { Role } from '../base/role.js';
+import { TokenBucket } from '../base/token-bucket.js';
 import { onAbort, patiently } from '../base/waiting.js';
 import type { IceServer, Room } from '../rooms/room.js';
 import type { Tunnel } from '../tunnel/tunnel.js';
-import { Allowance } from './allowance.js';
 import type { DialContext } from './context.js';
 import { noCommonPath, noLink } from './no-link.js';
 import { openRelayLink } from './relay.js';
+import { SIGNAL_BUDGET, signalCost } from './signal-cost.js';
 import type { Signal, Signals } from './signals.js';
 import { linksToKeep, stripe } from './striping.js';
 import { TcpLinks, type TcpOpener, type TcpPort } from './tcp.js';
@@ -26,6 +27,7 @@ const FIRST_LINK_WITHIN_MS = 25_000;
 const QUIET_GAP_MS = 700;
 /** A path may turn out shorter than its first round trip suggested. */
 const TRIM_EVERY_MS = 1000;
+const HIDDEN_BEAT_MS = 5000;
 
 /** The ways of making links that this side may use. */
 export interface Transports {
@@ -59,7 +61,11 @@ export class Dialer {
   #paths: Path[] = [];
   /** What the peer last said of itself. */
   #peer: (Signal & { type: 'dial' }) | undefined;
+  #round = 0;
+  #relayLinks = 0;
   #wantedLinks = 1;
+  /** While set, nothing is done that would show the peer an address of ours. */
+  #hidden = false;
 
   constructor(options: DialerOptions) {
     const { tunnel, room, signals, clock, reporter, transports } = options;
@@ -78,18 +84,44 @@ export class Dialer {
   }
 
   /** Never rejects: a failure ends the tunnel. */
-  async run(): Promise<void> {
+  async run({ hidden = false } = {}): Promise<void> {
     const { role, clock } = this.#options;
+    this.#hidden = hidden;
     try {
       await this.#prepare();
-      this.#announce(0);
+      this.#announce();
       const leading =
         role === 'host'
           ? [this.#lead(), this.#trim(), stripe(this.#tunnel, clock, (n) => this.#widenTo(n))]
           : [];
-      await Promise.all([this.#listen(), this.#watch(), ...leading]);
+      await Promise.all([this.#listen(), this.#watch(), this.#stayHidden(), ...leading]);
     } catch (error) {
       this.#tunnel.fail(toNtError(error));
+    }
+  }
+
+  /** Ends the hiding that `run` began with. */
+  reveal(): void {
+    this.#hidden = false;
+    this.#tunnel.linksChanged.notify();
+  }
+
+  /** With no link to carry heartbeats, a hidden side shows through the room that it is still there. */
+  async #stayHidden(): Promise<void> {
+    if (!this.#hidden) return;
+    while (!(await this.#upTo(HIDDEN_BEAT_MS, () => !this.#hidden))) this.#announce();
+    this.#announce();
+    this.#redial();
+  }
+
+  /** Waits for both users' word on the digits, for as long as the peer is heard from. */
+  async #awaitReveal(): Promise<void> {
+    const patienceMs = Math.max(this.#options.timeoutMs, 3 * HIDDEN_BEAT_MS);
+    while (this.#isHolding) {
+      const last = this.#peer;
+      const heard = await this.#upTo(patienceMs, () => this.#peer !== last || !this.#isHolding);
+      if (!heard && last?.hidden)
+        throw new NtError('peer-lost', 'The other side went silent before confirming the digits.');
     }
   }
 
@@ -106,22 +138,23 @@ export class Dialer {
     if (transports.relay && (await room.services(tunnel.signal)).relay !== false) this.#paths.push('relay');
   }
 
-  #announce(round: number): void {
+  #announce(): void {
     this.#context.signals.send({
       type: 'dial',
-      round,
+      round: this.#round,
       paths: this.#paths,
-      addresses: this.#port?.addresses() ?? [],
+      addresses: this.#hidden ? [] : (this.#port?.addresses() ?? []),
+      hidden: this.#hidden,
     });
   }
 
   async #listen(): Promise<never> {
     const tunnel = this.#tunnel;
-    const allowance = new Allowance(this.#options.clock);
+    const budget = new TokenBucket(SIGNAL_BUDGET, this.#options.clock);
     try {
       for (;;) {
         const signal = await this.#context.signals.receive(tunnel.signal);
-        await allowance.spend(signal, tunnel.signal);
+        await budget.take(signalCost(signal), tunnel.signal);
         this.#obey(signal);
       }
     } catch (error) {
@@ -137,15 +170,18 @@ export class Dialer {
         this.#peer = signal;
         if (!this.#paths.some((path) => this.#shares(path)))
           this.#tunnel.fail(noCommonPath(this.#paths, signal.paths));
-        if (this.#options.role === 'guest' && signal.round > 0) this.#announce(signal.round);
-        this.#tcp?.dial(signal.addresses);
+        if (this.#options.role === 'guest' && signal.round > this.#round) {
+          this.#round = signal.round;
+          this.#announce();
+        }
+        this.#redial();
         return this.#tunnel.linksChanged.notify();
       case 'more':
         return void this.#tcp?.widen(signal.count);
       case 'offer':
       case 'answer':
       case 'candidate':
-        return this.#webrtc?.hear(signal);
+        return this.#hidden ? undefined : this.#webrtc?.hear(signal);
       case 'relay':
         return this.#shares('relay') ? void openRelayLink(this.#context, signal.link) : undefined;
       case 'farewell':
@@ -160,7 +196,11 @@ export class Dialer {
     const { reporter, room, timeoutMs } = this.#options;
     const tunnel = this.#tunnel;
     const linked = (): boolean => tunnel.path !== undefined;
-    if (!(await this.#upTo(Math.min(timeoutMs, FIRST_LINK_WITHIN_MS), linked))) throw this.#noLink();
+    do {
+      await this.#awaitReveal();
+      const settled = (): boolean => linked() || this.#isHolding;
+      if (!(await this.#upTo(Math.min(timeoutMs, FIRST_LINK_WITHIN_MS), settled))) throw this.#noLink();
+    } while (!linked());
     for (let shown: Path | undefined; ;) {
       const { path } = tunnel;
       if (path) {
@@ -197,9 +237,18 @@ export class Dialer {
   async #lead(): Promise<never> {
     const tunnel = this.#tunnel;
     let retryMs = RETRY_MS.first;
-    for (let round = 0; ; this.#announce(++round)) {
-      await this.#until(() => this.#peer?.round === round || this.#isDirect);
-      await this.#race(round);
+    await this.#until(() => this.#peer !== undefined || this.#isDirect);
+    // A peer that does not know of hiding gives up unless some link comes soon, and the relay shows no address.
+    if (
+      this.#hidden &&
+      this.#peer?.hidden === undefined &&
+      !(await this.#upTo(RELAY_AFTER_MS, () => !this.#hidden))
+    )
+      this.#openRelay();
+    await this.#until(() => !this.#hidden && !this.#peer?.hidden);
+    for (; ; this.#round++, this.#announce()) {
+      await this.#until(() => this.#peer?.round === this.#round || this.#isDirect);
+      await this.#race();
       if (tunnel.path === 'relay' && (this.#shares('tcp') || this.#shares('webrtc'))) {
         await this.#upTo(retryMs, () => tunnel.path !== 'relay');
         retryMs = Math.min(2 * retryMs, RETRY_MS.last);
@@ -212,19 +261,23 @@ export class Dialer {
   }
 
   /** One round: TCP is being dialled, WebRTC joins it, and then the relay. */
-  async #race(round: number): Promise<void> {
+  async #race(): Promise<void> {
     const direct = (): boolean => this.#isDirect;
     const [tcp, webrtc] = [this.#shares('tcp'), this.#shares('webrtc')];
     if (await this.#upTo(tcp ? TCP_HEAD_START_MS : 0, direct)) return;
     if (webrtc) this.#webrtc?.offer();
     const hopeful = (tcp || webrtc) && this.#tunnel.lastPath !== 'relay';
     if (await this.#upTo(hopeful ? RELAY_AFTER_MS - TCP_HEAD_START_MS : 0, direct)) return;
-    if (this.#shares('relay') && !this.#tunnel.path) {
-      this.#options.reporter.log(`opening relay link ${round}`);
-      this.#context.signals.send({ type: 'relay', link: round });
-      void openRelayLink(this.#context, round);
-    }
+    this.#openRelay();
     await this.#upTo(ROUND_MS, () => this.#tunnel.path !== undefined);
+  }
+
+  #openRelay(): void {
+    if (!this.#shares('relay') || this.#tunnel.path) return;
+    const link = this.#relayLinks++;
+    this.#options.reporter.log(`opening relay link ${link}`);
+    this.#context.signals.send({ type: 'relay', link });
+    void openRelayLink(this.#context, link);
   }
 
   #widenTo(wanted: number): void {
@@ -235,7 +288,7 @@ export class Dialer {
   }
 
   #redial(): void {
-    this.#tcp?.dial(this.#peer?.addresses ?? []);
+    if (!this.#hidden) this.#tcp?.dial(this.#peer?.addresses ?? []);
   }
 
   #noLink(): NtError {
@@ -244,6 +297,11 @@ export class Dialer {
 
   #shares(path: Path): boolean {
     return this.#paths.includes(path) && (this.#peer?.paths.includes(path) ?? false);
+  }
+
+  /** Whether the first link has yet to come because a user is comparing the digits. */
+  get #isHolding(): boolean {
+    return !this.#tunnel.path && (this.#hidden || this.#peer?.hidden === true);
   }
 
   get #isDirect(): boolean {

@@ -21,6 +21,8 @@ const SignalSchema = v.variant('type', [
     round: Serial,
     paths: v.pipe(v.array(text(32)), v.maxLength(16)),
     addresses: v.pipe(v.array(AddressSchema), v.maxLength(MOST_ADDRESSES)),
+    /** Set while its user compares the digits. A peer that does not know the field leaves it out. */
+    hidden: v.optional(v.boolean()),
   }),
   v.object({ type: v.literal('more'), count: whole(1, MOST_LINKS) }),
   v.object({ type: v.literal('offer'), link: Serial, sdp: text(16_384) }),

@@ -1,5 +1,6 @@
 import type { Writable } from 'node:stream';
-import type { Received, ReceiverOptions, SenderOptions } from '../connection/options.js';
+import type { CodeOptions, ConnectionOptions } from '../connection/index.js';
+import type { Received, ReceiverOptions, SenderOptions } from '../transfer/over-connection.js';
 
 export const ENGINE_NAMES = ['datachannel', 'wrtc'] as const;
 export type EngineName = (typeof ENGINE_NAMES)[number];
@@ -49,9 +50,13 @@ export interface SinkOptions {
   onText?: (text: string) => void | Promise<void>;
 }
 
-export interface SendOptions extends SenderOptions, NetworkOptions, SourceOptions {}
+export interface JoinOptions extends ConnectionOptions, NetworkOptions {}
 
-export interface ReceiveOptions extends ReceiverOptions, NetworkOptions, SinkOptions {}
+export interface HostOptions extends JoinOptions, CodeOptions {}
+
+export interface SendOptions extends HostOptions, SenderOptions, SourceOptions {}
+
+export interface ReceiveOptions extends JoinOptions, ReceiverOptions, SinkOptions {}
 
 export interface ReceiveResult extends Received {
   /** With `memory`: each file, by its path within the offer. */

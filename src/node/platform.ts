@@ -1,15 +1,15 @@
 import { systemClock } from '../base/clock.js';
 import { NtError } from '../base/errors.js';
-import type { Platform, SessionOptions } from '../connection/index.js';
+import type { Reporter } from '../base/events.js';
+import type { Platform, ConnectionOptions } from '../connection/index.js';
 import { nodeCipher } from './cipher.js';
-import { nodeCodec } from './codec.js';
 import { checkInterface } from './network/interfaces.js';
 import { engineLoader } from './engines/load.js';
 import { tcpOn } from './network/tcp.js';
 import { ENGINE_NAMES, type NetworkOptions } from './options.js';
 import { nodeRendezvous } from './rendezvous.js';
 
-export function nodePlatform(options: SessionOptions & NetworkOptions): Platform {
+export function nodePlatform(options: ConnectionOptions & NetworkOptions, reporter: Reporter): Platform {
   const { engine, proxy, path } = options;
   checkInterface(options.interface);
   if (engine !== undefined && !ENGINE_NAMES.includes(engine))
@@ -19,11 +19,10 @@ export function nodePlatform(options: SessionOptions & NetworkOptions): Platform
   return {
     clock: systemClock,
     cipher: nodeCipher,
-    codec: nodeCodec,
-    rendezvous: (server, reporter) => nodeRendezvous({ ...options, server }, reporter),
+    rendezvous: (server) => nodeRendezvous({ ...options, server }, reporter),
     ...(!proxy && {
       tcp: tcpOn(options.interface),
-      webrtc: engineLoader(options, (message) => options.onLog?.(message)),
+      webrtc: engineLoader(options, (message) => reporter.log(message)),
     }),
   };
 }

@@ -2,7 +2,7 @@ import { systemClock } from '../base/clock.js';
 import { NtError } from '../base/errors.js';
 import type { Reporter } from '../base/events.js';
 import { type Network, openRendezvous, type Rendezvous } from '../rooms/index.js';
-import type { SessionOptions } from '../connection/options.js';
+import type { ConnectionOptions } from '../connection/options.js';
 import type { NetworkOptions } from './options.js';
 import { nodeNetwork } from './network/network.js';
 import { isSocks, parseProxy, proxyFromEnvironment } from './network/proxy-choice.js';
@@ -12,7 +12,7 @@ const SOCKS_PATIENCE_MS = 15_000;
 
 /** The rendezvous for these options: the server's, or the LAN when there is none. */
 export async function nodeRendezvous(
-  options: SessionOptions & NetworkOptions,
+  options: ConnectionOptions & NetworkOptions,
   reporter: Reporter,
 ): Promise<Rendezvous> {
   const { server, api, token } = options;

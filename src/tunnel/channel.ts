@@ -1,6 +1,6 @@
 export const MAX_MESSAGE_BYTES = 1024 * 1024;
 
-/** The tunnel as a transfer sees it: sealed messages, each once and in order, whatever the network does. */
+/** The tunnel as its user sees it: sealed messages, each once and in order, whatever the network does. */
 export interface Channel {
   /**
    * Sends 1 to `MAX_MESSAGE_BYTES` bytes. Resolves when there is room for more, and the caller may then

@@ -27,7 +27,7 @@ export interface LinkOwner {
   secrets: Secrets;
   acknowledge(): Acknowledgement;
   /** Resolves with whether the record was fresh, a repeat or forged. Reads `sealed` before it returns. */
-  record(number: number, sealed: Uint8Array): Promise<'fresh' | 'repeat' | 'forged'>;
+  record(number: number, sealed: Uint8Array, path: Path): Promise<'fresh' | 'repeat' | 'forged'>;
   /** `landed` are the records that have left the link, whether or not they arrived. */
   status(status: Status, landed: number[]): void;
   farewell(sealed: Uint8Array): Promise<void>;
@@ -118,7 +118,8 @@ export class LinkState {
   tick(): void {
     const now = this.#owner.clock.now();
     const silentMs = now - Math.max(this.#heardAt, this.#stirredAt);
-    if (!this.isUp && now - this.#greetedAt > PROOF_MS) this.close('no proof');
+    if (!this.isUp && now - this.#greetedAt > PROOF_MS)
+      this.close(this.#state.is === 'greeting' ? 'no hello came' : 'no status came');
     else if (this.isUp && (silentMs > SILENCE_MS || now - this.#heardAt > TRICKLE_MS)) this.close('silent');
     else if (this.#beatIsDue || this.#owesStatus) this.sendStatus();
   }
@@ -148,7 +149,7 @@ export class LinkState {
     if (state.is === 'greeting') return this.#greet(state, frame);
     switch (frame.type) {
       case 'status':
-        if (!state.keys.verify(frame.signed, frame.mac)) return this.close('forged status');
+        if (!state.keys.verify(frame.signed, frame.mac)) return this.close("a status's MAC is wrong");
         return this.#takeStatus(state.keys, frame.status, bytes.length >= PADDED_BYTES);
       case 'record':
         return this.isUp ? this.#takeRecord(frame) : undefined;
@@ -163,8 +164,9 @@ export class LinkState {
   }
 
   #greet({ proof, spoke }: State & { is: 'greeting' }, frame: Frame): void {
-    const keys = frame.type === 'hello' ? proof.accept(frame) : undefined;
-    if (!keys) return this.close('no proof');
+    if (frame.type !== 'hello') return this.close('its first frame is not a hello');
+    const keys = proof.accept(frame);
+    if (!keys) return this.close("the hello's MAC is wrong");
     if (!spoke) {
       this.#greetedAt = this.#owner.clock.now();
       this.link.send(proof.hello());
@@ -198,7 +200,7 @@ export class LinkState {
 
   #takeRecord({ serial, number, sealed }: Frame & { type: 'record' }): void {
     const large = sealed.length >= PADDED_BYTES;
-    const opening = this.#owner.record(number, sealed);
+    const opening = this.#owner.record(number, sealed, this.path);
     this.#inTurn(async () => {
       const verdict = await opening;
       if (verdict === 'forged') return this.close('forged record');

@@ -17,6 +17,7 @@ const TICK_MS = 100;
 const FAREWELL_MS = 400;
 /** A link that passes heartbeats but no records is given this long beyond the timeout. */
 const STALL_GRACE_MS = 60_000;
+const MOST_UNPROVEN_LOGGED = 32;
 
 /** Large records cost least per byte. Small ones keep a slow link responsive, and share out evenly. */
 const RECORD_BYTES = { least: 16 * 1024, most: 512 * 1024, perWindow: 8 };
@@ -34,6 +35,8 @@ export interface TunnelOptions {
 /** One ordered, sealed, flow-controlled channel over whatever links exist at the moment. */
 export class Tunnel implements Channel {
   peerIsDone = false;
+  /** The path by which the latest message came. */
+  messagePath: Path | undefined;
   /** Notified when a link comes up or goes down. */
   readonly linksChanged = new Condition();
   readonly #options: TunnelOptions;
@@ -45,7 +48,9 @@ export class Tunnel implements Channel {
   readonly #moved = new Condition();
   readonly #life = new AbortController();
   #sending: Promise<unknown> = Promise.resolve();
+  #unsent = 0;
   #nextNumber = 0;
+  #unprovenLogged = 0;
   #heardAt: number | undefined;
   #congested: { ms: number; since?: number } = { ms: 0 };
   #stopTicking: () => void;
@@ -111,6 +116,7 @@ export class Tunnel implements Channel {
   }
 
   send(message: Uint8Array): Promise<void> {
+    this.#unsent++;
     const sent = this.#sending.then(() => this.#send(message));
     this.#sending = Promise.allSettled([sent]);
     return sent;
@@ -130,7 +136,7 @@ export class Tunnel implements Channel {
   drain(ms: number): Promise<boolean> {
     return patiently(
       this.#moved,
-      () => this.#outgoing.isEmpty,
+      () => this.#unsent === 0 && this.#outgoing.isEmpty,
       { clock: this.#options.clock, ms },
       this.signal,
     );
@@ -167,6 +173,7 @@ export class Tunnel implements Channel {
     const number = this.#nextNumber++;
     const sealed = await this.#records.seal(number, message, (bytes) => this.#outgoing.buffers.take(bytes));
     this.#outgoing.add(number, message, sealed);
+    this.#unsent--;
     this.#deal();
     await this.#wait(() => !this.#outgoing.isBacklogged, true);
   }
@@ -196,15 +203,22 @@ export class Tunnel implements Channel {
     if (lost) this.fail(new NtError('peer-lost', `Lost the connection to the ${peerName}.`));
   }
 
+  /** Strangers can knock without end, so only the first few are worth a line. */
+  #logUnproven({ path }: LinkState, reason: string | NtError): void {
+    if (!this.signal.aborted && this.#unprovenLogged++ < MOST_UNPROVEN_LOGGED)
+      this.#options.log(`a ${path} link failed its proof: ${messageOf(reason)}`);
+  }
+
   #release(): void {
     this.#stopTicking();
     for (const state of this.#links.all) state.close('the tunnel ended');
   }
 
-  async #open(number: number, sealed: Uint8Array): ReturnType<LinkOwner['record']> {
+  async #open(number: number, sealed: Uint8Array, path: Path): ReturnType<LinkOwner['record']> {
     if (this.#incoming.has(number)) return 'repeat';
     const message = await this.#records.open(number, sealed);
     if (!message) return 'forged';
+    this.messagePath = path;
     try {
       this.#incoming.add(number, message);
     } catch (error) {
@@ -220,7 +234,7 @@ export class Tunnel implements Channel {
       clock,
       secrets,
       acknowledge: () => this.#incoming.acknowledge(),
-      record: (number, sealed) => this.#open(number, sealed),
+      record: (number, sealed, path) => this.#open(number, sealed, path),
       status: (status, landed) => {
         this.#outgoing.acknowledge(status);
         this.#outgoing.reclaim(landed);
@@ -239,7 +253,7 @@ export class Tunnel implements Channel {
       down: (state, reason, stranded) => {
         const number = this.#links.remove(state);
         if (reason instanceof NtError && this.#links.active.length === 0) this.fail(reason);
-        if (number === undefined) return;
+        if (number === undefined) return this.#logUnproven(state, reason);
         log(`link ${number} down: ${messageOf(reason)}`);
         this.#heardAt = Math.max(this.#heardAt ?? 0, state.heardAt);
         this.#outgoing.reclaim(stranded);

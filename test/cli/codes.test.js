@@ -44,10 +44,9 @@ test('an unknown slot is exit 4, and the hint covers a sender with no server', a
 test('a peer that speaks only a newer protocol is exit 1, and this side is told to upgrade', async () => {
   const receiver = workplace(server).run(['recv', 'future-correct-horse', '--yes']);
   const signal = AbortSignal.timeout(50_000);
-  const rendezvous = await nodePlatform({ interface: LOOPBACK }).rendezvous(server.url, {
-    emit() {},
-    log() {},
-  });
+  const rendezvous = await nodePlatform({ interface: LOOPBACK }, { emit() {}, log() {} }).rendezvous(
+    server.url,
+  );
   const { room } = await rendezvous.join('future', 'host', signal);
   room.send(messageOf(1, { versions: [2] }));
   const { status, stderr } = await receiver.exit;

@@ -4,11 +4,14 @@ import { expect, test } from 'vitest';
 import manifest from '../../package.json' with { type: 'json' };
 
 const TRANSFER_TYPES =
-  'ErrorCode Input Offer Outcome Path ReceiveOptions ReceiveResult SendOptions TransferEvent';
+  'Connection DuplexStream HostOptions JoinOptions ErrorCode Input Offer Outcome Path ReceiveOptions ReceiveResult SendOptions TransferEvent';
 const ENTRY_POINTS = {
-  '.': { values: 'NtError createServer receive send', types: `${TRANSFER_TYPES} Server ServerOptions` },
+  '.': {
+    values: 'NtError createServer host join receive send',
+    types: `${TRANSFER_TYPES} Server ServerOptions`,
+  },
   './browser': {
-    values: 'NtError completeCode readCode receive send',
+    values: 'NtError completeCode host join readCode receive send',
     types: `${TRANSFER_TYPES} Destination Item`,
   },
   './signaling': { values: 'createServer', types: 'Limits LogEntry RelayLimits Server ServerOptions' },
@@ -24,7 +27,7 @@ test.each(Object.entries(ENTRY_POINTS))('the exports of %s', async (entry, { val
 
   const declarations = readFileSync(new URL(built.href.replace(/js$/, 'd.ts')), 'utf8');
   const declared = [...declarations.matchAll(/^export (?:(?:type )?\{([^}]*)\}|(?:declare )?\w+ (\w+))/gm)]
-    .flatMap(([, list, name]) => name ?? list.match(/\w+/g))
+    .flatMap(([, list, name]) => name ?? list.replace(/\w+ as /g, '').match(/\w+/g))
     .filter((name) => name !== 'type');
   expect(declared.sort()).toEqual(`${values} ${types}`.split(' ').sort());
 });

@@ -52,13 +52,15 @@ describe('making a code', () => {
 
   test('rules out under a tenth of the secrets for the sake of the check', () => {
     const draws = fc.sample(fc.noBias(fc.array(fc.nat(2047), { minLength: 3, maxLength: 3 })), 1000);
-    const kept = draws.filter((words) => catchesMistakes(withCheck({ slot: '4932', pq: false, words })));
+    const kept = draws.filter((words) =>
+      catchesMistakes(withCheck({ slot: '4932', purpose: 'send', pq: false, words })),
+    );
     expect(kept.length).toBeGreaterThan(900);
   });
 
   test('ends for a slot that has the same check with a digit left out', () => {
     const words = [1, 2, 3];
-    const checked = (slot) => withCheck({ slot, pq: false, words }).words.join();
+    const checked = (slot) => withCheck({ slot, purpose: 'send', pq: false, words }).words.join();
     const slot = Array.from({ length: 9000 }, (_, n) => String(1000 + n)).find((digits) =>
       [0, 1, 2, 3].some((at) => checked(digits) === checked([...digits].toSpliced(at, 1).join(''))),
     );

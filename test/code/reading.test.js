@@ -51,6 +51,7 @@ describe('reading forgives', () => {
       room: { slot: '4921' },
       secret: 'guitar-ocean-tiger',
       pq: false,
+      purpose: 'send',
     });
   });
 });

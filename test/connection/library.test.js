@@ -1,6 +1,7 @@
 // The library in one process, over a real server and real links.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { createServer, NtError, receive, send } from '../../src/index.js';
 import { LOOPBACK } from '../support/nt.js';
@@ -58,15 +59,10 @@ test('post-quantum mode without a comparison says what was given up', async () =
 });
 
 test.each(['sender', 'receiver'])(
-  'when the %s refuses the digits, no name and no byte is sent',
+  'when the %s refuses the digits, no link is made, and no name and no byte is sent',
   async (who) => {
-    let linked;
-    const link = new Promise((resolve) => (linked = resolve));
-    // The refusal comes only once a link is up, when an offer could have gone out.
-    const refusing = {
-      onEvent: ({ event }) => event === 'path' && linked(),
-      confirmSas: () => link.then(() => false),
-    };
+    // Time enough for a link to come up, were one dialled.
+    const refusing = { confirmSas: () => setTimeout(500, false) };
     const agreeing = { confirmSas: () => true };
     const dir = scratch();
     const [mine, theirs] = who === 'sender' ? [refusing, agreeing] : [agreeing, refusing];
@@ -74,6 +70,7 @@ test.each(['sender', 'receiver'])(
     for (const side of [sent, received]) {
       expect(side.error).toMatchObject({ code: 'sas-refused' });
       expect(kinds(side)).not.toContain('offer');
+      expect(kinds(side)).not.toContain('path');
     }
     expect(readdirSync(dir)).toEqual([]);
   },
@@ -162,4 +159,12 @@ test('a text that onText cannot take is a failure on both sides', async () => {
   const { sent, received } = await both({}, { onText }, { text: 'a password' });
   expect(heard).toEqual(['a password']);
   expect([sent.error?.code, received.error?.code]).toEqual(['disk', 'disk']);
+});
+
+test('an onLog that throws ends the transfer as any callback does', async () => {
+  const onLog = (message) => {
+    if (message.includes('engine')) throw new Error('my own fault');
+  };
+  const { sent } = await both({ path: 'webrtc', onLog }, {});
+  expect(sent.error).toMatchObject({ code: 'internal', message: 'my own fault' });
 });

@@ -4,7 +4,11 @@ import { WIRE_ROLES } from '../../src/base/role.js';
 import { handshake, prepareHandshake } from '../../src/handshake/index.js';
 import { noise } from '../support/scratch.js';
 
-export const BINDING = { secret: 'guitar-ocean-tiger', roomId: '5f0c1a52-8c1e-4b5e-9d3a-7e2f6b9c4d10' };
+export const BINDING = {
+  secret: 'guitar-ocean-tiger',
+  roomId: '5f0c1a52-8c1e-4b5e-9d3a-7e2f6b9c4d10',
+  purpose: 'send',
+};
 export const NEVER = new AbortController().signal;
 
 export const MODES = {

@@ -13,8 +13,11 @@ function dialing(net) {
   const { clock, a, b } = world();
   const inboxes = [new AsyncQueue(), new AsyncQueue()];
   const [events, accepts, relays] = [[[], []], [], new Map()];
-  const [said, voices] = [[], []];
-  const attempts = [0, 0];
+  const [said, voices, dialers] = [[], [], []];
+  const [attempts, shown] = [
+    [0, 0],
+    [false, false],
+  ];
 
   const openRelay = async (side, number) => {
     attempts[side]++;
@@ -36,7 +39,10 @@ function dialing(net) {
 
   [a, b].forEach((tunnel, side) => {
     const room = {
-      send: (message) => (said.push(message), clock.after(10, () => inboxes[1 - side].push(message))),
+      send: (message) => (
+        said.push(message),
+        clock.after(10, () => net.mute?.[side] || inboxes[1 - side].push(message))
+      ),
       receive: (signal) => inboxes[side].take(signal),
       services: async () => ({ iceServers: [], relay: net.relay ?? false, ...net.services?.[side] }),
       openRelay: (number) => openRelay(side, number),
@@ -45,7 +51,7 @@ function dialing(net) {
     const tcp = async (accept) => {
       accepts[side] = accept;
       return {
-        addresses: () => [{ host: '192.0.2.7', port: 7 }],
+        addresses: () => ((shown[side] = true), [{ host: '192.0.2.7', port: 7 }]),
         connect: () => connect(side),
         close: () => 0,
       };
@@ -54,7 +60,11 @@ function dialing(net) {
     const signals = new Signals(room, secretsFor(ROLES[side]));
     voices.push(signals);
     const transports = { tcp: net.relayOnly?.[side] ? undefined : tcp, relay: true };
-    new Dialer({
+    if (net.released?.[side]) {
+      const send = signals.send.bind(signals);
+      signals.send = (signal) => send({ ...signal, hidden: undefined });
+    }
+    dialers[side] = new Dialer({
       role: ROLES[side],
       transports,
       tunnel,
@@ -63,9 +73,10 @@ function dialing(net) {
       clock,
       reporter,
       timeoutMs: 300_000,
-    }).run();
+    });
+    dialers[side].run({ hidden: net.hidden?.[side] });
   });
-  return { clock, a, b, events, inboxes, relays, said, voices, attempts };
+  return { clock, a, b, events, inboxes, relays, said, voices, attempts, dialers, shown };
 }
 
 async function flood({ clock, a, b }, ms) {
@@ -209,4 +220,36 @@ test('a link that carries much in a round trip gets company only late', async ()
   expect(pair.a.links).toHaveLength(1);
   await pair.clock.run(14_000);
   expect(pair.a.links.length).toBeGreaterThanOrEqual(4);
+});
+
+test.each([0, 1])(
+  'side %i neither shows nor dials an address until its user has compared the digits',
+  async (side) => {
+    const net = { reachable: [true, true], relay: true, hidden: [side === 0, side === 1] };
+    const { clock, events, attempts, dialers, shown } = dialing(net);
+    await clock.run(400_000);
+    expect([shown[side], attempts, events]).toEqual([false, [0, 0], [[], []]]);
+    dialers[side].reveal();
+    await clock.run(200);
+    expect(events).toEqual([['tcp'], ['tcp']]);
+  },
+);
+
+test('a hidden host keeps a peer that would not wait on the relay', async () => {
+  const net = { reachable: [true, true], relay: true, hidden: [true, false], released: [false, true] };
+  const { clock, events, dialers, shown } = dialing(net);
+  await clock.run(10_000);
+  expect([shown[0], events]).toEqual([false, [['relay'], ['relay']]]);
+  dialers[0].reveal();
+  await clock.run(200);
+  expect(events).toEqual(ROLES.map(() => ['relay', 'tcp']));
+});
+
+test('a hidden peer that falls silent is lost after the timeout', async () => {
+  const net = { hidden: [false, true] };
+  const { clock, a } = dialing(net);
+  await clock.run(1000);
+  net.mute = [false, true];
+  await clock.run(301_000);
+  expect(a.signal.reason).toMatchObject({ code: 'peer-lost' });
 });

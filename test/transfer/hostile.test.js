@@ -5,7 +5,8 @@ import { PassThrough } from 'node:stream';
 import { describe, expect, test } from 'vitest';
 import { receive } from '../../src/index.js';
 import { nodePlatform } from '../../src/node/platform.js';
-import { sendWith } from '../../src/connection/index.js';
+import { sendOver } from '../../src/transfer/over-connection.js';
+import { host, scoped } from '../../src/connection/index.js';
 import { grow, inventory, link, modeOf, plant, read } from '../node/disk/trees.js';
 import { LOOPBACK, nt, serve } from '../support/nt.js';
 import { attacks } from './attacks.js';
@@ -172,7 +173,9 @@ describe('over a real server, handshake and tunnel', () => {
     let ended;
     const code = await new Promise((resolve, reject) => {
       const onEvent = (event) => event.event === 'code' && resolve(event.code);
-      ended = sendWith(nodePlatform(options), source, { ...options, onEvent }).catch((error) => {
+      ended = scoped({ onEvent }, async (scope) =>
+        sendOver(await host('send', nodePlatform(options, scope.reporter), options, scope), source, {}, {}),
+      ).catch((error) => {
         reject(error);
         return error;
       });

@@ -30,7 +30,7 @@ test.each([0, 1])('a link on which side %i never passes a large frame never come
   const { clock, connect, log } = world();
   const ends = connect({ spoil: (frame, from) => (from === side && frame.length > 1400 ? [] : [frame]) });
   await clock.run(15_000);
-  expect(log).toEqual([]);
+  expect(log).toEqual(Array(2).fill(expect.stringMatching(/failed its proof/)));
   expect(ends.map((end) => end.open)).toEqual([false, false]);
 });
 
@@ -100,4 +100,15 @@ test('closing takes under half a second when the peer is gone', async () => {
   cut = true;
   await clock.finish(a.close(farewellFor(undefined)));
   expect(clock.now()).toBeLessThan(1500);
+});
+
+test('the path of the messages is not that of a link which only outlasted theirs', async () => {
+  const { clock, a, b, connect } = world();
+  const [tcp] = connect();
+  connect({ path: 'webrtc' });
+  await clock.run(100);
+  await clock.finish(Promise.all([a.send(Uint8Array.of(1)), b.receive()]));
+  tcp.close();
+  await clock.run(100);
+  expect([b.path, b.messagePath]).toEqual(['webrtc', 'tcp']);
 });

@@ -3,7 +3,7 @@ import type { Reporter } from '../../base/events.js';
 import { iceServersOf, urlsOf } from '../../links/webrtc/ice-urls.js';
 import { parseAddress } from '../../rooms/address.js';
 import type { IceServer } from '../../rooms/room.js';
-import type { SessionOptions } from '../../connection/options.js';
+import type { ConnectionOptions } from '../../connection/options.js';
 import { checkInterface } from '../network/interfaces.js';
 import { loadEngine } from '../engines/load.js';
 import { ENGINE_NAMES, type NetworkOptions } from '../options.js';
@@ -15,7 +15,7 @@ import { summarize } from './summary.js';
 
 export type { Finding, NatKind, Topic } from './finding.js';
 
-type Options = SessionOptions & NetworkOptions;
+type Options = ConnectionOptions & NetworkOptions;
 
 /**
  * Tries what a transfer with these options would need, and yields each finding as it is made, a summary last.

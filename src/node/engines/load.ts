@@ -29,28 +29,18 @@ export async function loadEngine(name: EngineName, only?: string): Promise<Engin
   }
 }
 
-/**
- * Loads the engine that the user named, or else the best that suits the servers and runs here.
- * Rejects with `internal` if `log` throws.
- */
+/** Loads the engine that the user named, or else the best that suits the servers and runs here. */
 export function engineLoader(options: NetworkOptions, log: (message: string) => void): EngineLoader {
-  const say = (message: string): void => {
-    try {
-      log(message);
-    } catch (cause) {
-      throw new NtError('internal', messageOf(cause), { cause });
-    }
-  };
   const load = async (name: EngineName, fallback?: EngineName): Promise<Engine> => {
     let engine: Engine;
     try {
       engine = await loadEngine(name, options.interface);
     } catch (error) {
       if (!fallback) throw error;
-      say(messageOf(error));
+      log(messageOf(error));
       return load(fallback);
     }
-    say(`WebRTC engine: ${name}`);
+    log(`WebRTC engine: ${name}`);
     return engine;
   };
   // The choice is made each time, since the room's servers may become known only after the first attempt.

@@ -1,17 +1,19 @@
 import type { Clock } from '../../base/clock.js';
 import { NtError, toNtError } from '../../base/errors.js';
+import { TokenBucket } from '../../base/token-bucket.js';
 import { abortable } from '../../base/waiting.js';
 import type { Channel } from '../../tunnel/channel.js';
 import { Compressor } from './compressor.js';
 import type { Codec, Readable } from '../ends.js';
 import { MAX_DATA_BYTES, TYPES } from '../messages.js';
 import type { Range } from '../ranges.js';
-import { Throttle } from './throttle.js';
 
 /** One message being read, two being deflated and one being sent. */
 const BUFFERS = 4;
 /** Text shrinks about this much, so this much more is read for a message that will be deflated. */
 const EXPECTED_SHRINKAGE = 4;
+/** Under a limit a message lasts this long, and so does the burst that makes up for a late timer. */
+const LIMITED_STEP_SECONDS = 0.05;
 
 export interface PumpOptions {
   clock: Clock;
@@ -31,20 +33,24 @@ export async function pump(
   scope: AbortController,
 ): Promise<number> {
   const { signal } = scope;
-  const throttle = limit === undefined ? undefined : new Throttle(limit, clock);
+  const evenBytes = Math.ceil((limit ?? Infinity) * LIMITED_STEP_SECONDS);
+  const bucket =
+    limit === undefined
+      ? undefined
+      : new TokenBucket({ perSecond: limit, burst: evenBytes, initial: 0 }, clock);
   const compressor =
-    deflate && new Compressor(deflate, clock, () => channel.congestedMs + (throttle?.waitedMs ?? 0));
+    deflate && new Compressor(deflate, clock, () => channel.congestedMs + (bucket?.waitedMs ?? 0));
   const inFlight: Promise<Uint8Array>[] = [];
   let total = 0;
 
   function nextSize(): number {
-    const onWire = Math.max(Math.min(channel.messageBytes - 1, throttle?.messageBytes ?? Infinity), 1);
+    const onWire = Math.max(Math.min(channel.messageBytes - 1, evenBytes), 1);
     return Math.min(compressor?.active ? onWire * EXPECTED_SHRINKAGE : onWire, MAX_DATA_BYTES);
   }
 
   async function send(message: Uint8Array, before: Promise<unknown> | undefined): Promise<void> {
     const [packed] = await Promise.all([compressor?.pack(message) ?? message, before]);
-    await throttle?.admit(packed.length, signal);
+    await bucket?.take(packed.length, signal);
     await abortable(channel.send(packed), signal);
     compressor?.sent(packed.length);
   }

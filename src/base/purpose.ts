@@ -1,0 +1,41 @@
+import { NtError } from './errors.js';
+import type { Role } from './role.js';
+
+interface Traits {
+  /** Ends an issued code, before any `pq`. No word of the list is spelled so. */
+  tag: string | undefined;
+  /** Stands for the tag in the code's check. */
+  number: number;
+  /** Completes "This code is for". */
+  use: string;
+  /** What a guest runs, without `nt` and the code. */
+  verb: string;
+  /** What messages call each side, where "other side" will not do. */
+  sides?: Record<Role, string>;
+}
+
+/** What a connection is for, named for the host's command. A code is good for one purpose only. */
+export type Purpose = 'send' | 'pipe' | 'expose';
+
+export const PURPOSES: Record<Purpose, Traits> = {
+  send: {
+    tag: undefined,
+    number: 0,
+    use: 'receiving files or text',
+    verb: 'recv',
+    sides: { host: 'sender', guest: 'receiver' },
+  },
+  pipe: { tag: 'io', number: 3, use: 'a pipe', verb: 'pipe' },
+  expose: { tag: 'tcp', number: 4, use: 'a TCP port', verb: 'connect' },
+};
+
+export const PURPOSE_NAMES = Object.keys(PURPOSES) as Purpose[];
+
+export function sideName(purpose: Purpose, role: Role): string {
+  return PURPOSES[purpose].sides?.[role] ?? 'other side';
+}
+
+/** The error for a guest who came with a code that is for `actual`. `line` is the command to run instead. */
+export function wrongPurpose(actual: Purpose, line = `nt ${PURPOSES[actual].verb} CODE`): NtError {
+  return new NtError('usage', `This code is for ${PURPOSES[actual].use}.`, { hint: `Run: ${line}` });
+}

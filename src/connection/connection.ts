@@ -1,0 +1,123 @@
+import type { Clock } from '../base/clock.js';
+import { NtError, toNtError } from '../base/errors.js';
+import type { Path, Reporter } from '../base/events.js';
+import type { Role } from '../base/role.js';
+import { abortable, onAbort } from '../base/waiting.js';
+import type { Keys } from '../handshake/index.js';
+import { Dialer } from '../links/dialer.js';
+import { Signals } from '../links/signals.js';
+import type { Room } from '../rooms/room.js';
+import type { Channel } from '../tunnel/channel.js';
+import { farewellFor } from '../tunnel/farewell.js';
+import { Tunnel } from '../tunnel/tunnel.js';
+import type { Setup } from './setup.js';
+
+/** How long a side that has finished stays to get its last messages through an outage. */
+const LINGER_MS = 60_000;
+/** A side's first message: its user has no objection to the digits. */
+const CONFIRMED = Uint8Array.of(1);
+
+const UNCONFIRMED_PQ =
+  'The digits were not confirmed. This transfer is safe from a recording, but SPAKE2 is not post-quantum: ' +
+  'only comparing the digits stops an active attacker with a quantum computer.';
+
+/** A tunnel to a peer that has proved itself, kept supplied with links until it is closed. It knows nothing of files. */
+export class Connection {
+  readonly role: Role;
+  readonly reporter: Reporter;
+  readonly clock: Clock;
+  readonly #setup: Setup;
+  readonly #room: Room;
+  readonly #keys: Keys;
+  readonly #tunnel: Tunnel;
+  readonly #signals: Signals;
+  readonly #dialer: Dialer;
+  readonly #forget: () => void;
+  #drained = false;
+  #closing: Promise<void> | undefined;
+
+  constructor(setup: Setup, room: Room, keys: Keys) {
+    const { role, peerName, platform, transports, timeoutMs, reporter } = setup;
+    const { clock, cipher } = platform;
+    const secrets = { role, cipher, derive: (label: string) => keys.derive(label) };
+    const tunnel = new Tunnel({ secrets, peerName, clock, timeoutMs, log: (line) => reporter.log(line) });
+    const signals = new Signals(room, secrets);
+    this.role = role;
+    this.reporter = reporter;
+    this.clock = clock;
+    this.#setup = setup;
+    this.#room = room;
+    this.#keys = keys;
+    this.#tunnel = tunnel;
+    this.#signals = signals;
+    this.#dialer = new Dialer({ role, transports, tunnel, room, signals, clock, reporter, timeoutMs });
+    this.#forget = onAbort(setup.signal, (error) => tunnel.fail(error));
+  }
+
+  /** The messages to and from the peer. Its signal fires when the connection ends. */
+  get channel(): Channel {
+    return this.#tunnel;
+  }
+
+  /** The path that carries the messages, or carried the last. */
+  get path(): Path {
+    const path = this.#tunnel.messagePath ?? this.#tunnel.lastPath;
+    if (!path) throw new NtError('internal', 'A connection was used before it had a link.');
+    return path;
+  }
+
+  /** Resolves once nobody whose word is needed has refused the digits. A side that asks shows no address before. */
+  async confirm(pq: boolean): Promise<void> {
+    const { confirmSas } = this.#setup.options;
+    const { sas, version } = this.#keys;
+    const tunnel = this.#tunnel;
+    void this.#dialer.run({ hidden: confirmSas !== undefined });
+    this.reporter.emit({ event: 'sas', sas, pq });
+    if (confirmSas) {
+      if (!(await abortable(Promise.resolve(confirmSas(sas, tunnel.signal)), tunnel.signal)))
+        throw new NtError('sas-refused', 'The digits were not confirmed, so nothing was sent.');
+      this.#dialer.reveal();
+    } else if (pq) this.reporter.emit({ event: 'warning', message: UNCONFIRMED_PQ });
+
+    // In version 1 the host's offer stands for its word.
+    if (version > 1 || this.role === 'guest') await tunnel.send(CONFIRMED);
+    if ((version > 1 || this.role === 'host') && (await tunnel.receive())[0] !== CONFIRMED[0])
+      throw new NtError('protocol', `The ${this.#setup.peerName} did not confirm the digits.`);
+  }
+
+  /** Runs `work`, then closes the connection and tells the peer how it went. */
+  async use<T>(work: () => Promise<T>): Promise<T> {
+    let failure: NtError | undefined;
+    try {
+      return await work();
+    } catch (thrown) {
+      throw (failure = toNtError(thrown));
+    } finally {
+      await this.close(failure);
+    }
+  }
+
+  /** Waits for the peer to have every message so far, and resolves with whether it has. */
+  async drain(): Promise<boolean> {
+    return (this.#drained = await this.#tunnel.drain(LINGER_MS).catch(() => this.#tunnel.peerIsDone));
+  }
+
+  /** Ends the channel with this error, unless it has ended. The peer is told by `close`. */
+  fail(error: NtError): void {
+    this.#tunnel.fail(error);
+  }
+
+  /** Tells the peer that this side has succeeded, or else why not, and lets go of everything. Never rejects. */
+  close(failure?: NtError): Promise<void> {
+    return (this.#closing ??= this.#close(failure));
+  }
+
+  async #close(failure: NtError | undefined): Promise<void> {
+    this.#forget();
+    // By both ways at once, since either may be down. A peer that has just answered needs only the links.
+    const farewell = farewellFor(failure);
+    if (failure || !this.#drained) this.#signals.send({ type: 'farewell', ...farewell });
+    await Promise.all([this.#tunnel.close(farewell), this.#signals.flushed()]);
+    await this.#room.close();
+  }
+}

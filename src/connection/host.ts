@@ -1,0 +1,49 @@
+import { NtError } from '../base/errors.js';
+import type { Purpose } from '../base/purpose.js';
+import { checkWordCount, chooseCode, type Code, makeCode } from '../code/index.js';
+import { prepareHandshake } from '../handshake/index.js';
+import type { Hosted, Rendezvous } from '../rooms/room.js';
+import type { Connection } from './connection.js';
+import { meet } from './meet.js';
+import type { CodeOptions, ConnectionOptions } from './options.js';
+import type { Platform } from './platform.js';
+import type { Scope } from './scope.js';
+import { setUp } from './setup.js';
+
+/** Gets a code, reports it, and waits for its guest. The caller closes the connection. */
+export async function host(
+  purpose: Purpose,
+  platform: Platform,
+  options: ConnectionOptions & CodeOptions,
+  scope: Scope,
+): Promise<Connection> {
+  const setup = setUp('host', purpose, platform, options, scope);
+  const { kem, words } = options;
+  if (words !== undefined) checkWordCount(words);
+  const chosen = options.code === undefined ? undefined : chooseCode(options.code, options);
+  const pq = chosen?.pq ?? options.pq ?? false;
+  if (kem !== undefined && !pq)
+    throw new NtError('usage', 'A KEM is of use only in post-quantum mode.', { hint: 'Add --pq.' });
+
+  const prepared = await prepareHandshake({ role: 'host', pq, kem });
+  const rendezvous = await platform.rendezvous(options.server);
+  const { room, code, server, page } = await openRoom(
+    rendezvous,
+    chosen ?? { purpose, pq, words },
+    scope.signal,
+  );
+  const link = page && `${page}#${encodeURIComponent(code.text)}`;
+  scope.reporter.emit({ event: 'code', code: code.text, ...(server && { server }), ...(link && { link }) });
+  return meet(setup, room, code, prepared);
+}
+
+async function openRoom(
+  rendezvous: Rendezvous,
+  wanted: Code | { purpose: Purpose; pq: boolean; words: number | undefined },
+  signal: AbortSignal,
+): Promise<Hosted & { code: Code }> {
+  if ('room' in wanted && 'name' in wanted.room)
+    return { ...(await rendezvous.join(wanted.room.name, 'host', signal)), code: wanted };
+  const hosted = await rendezvous.issue(signal);
+  return { ...hosted, code: makeCode(hosted.slot, wanted) };
+}

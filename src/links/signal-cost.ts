@@ -1,0 +1,23 @@
+// The attempts that a peer asks for are paced, so that it cannot use up our sockets or flood others with them.
+import type { Signal } from './signals.js';
+
+/** In TCP connections. An honest round costs under 40, and widening to eight WebRTC links under 80. */
+export const SIGNAL_BUDGET = { burst: 128, perSecond: 8 };
+const COST = { link: 4, candidate: 0.25 };
+
+export function signalCost(signal: Signal): number {
+  switch (signal.type) {
+    case 'dial':
+      return 1 + signal.addresses.length;
+    case 'more':
+      return signal.count;
+    case 'offer':
+    case 'answer':
+    case 'relay':
+      return COST.link;
+    case 'candidate':
+      return COST.candidate;
+    case 'farewell':
+      return 0;
+  }
+}

@@ -1,0 +1,66 @@
+// A transfer as the whole use of a connection. Either the host or the guest may be the one that sends.
+import type { Offer, Outcome } from '../base/events.js';
+import type { Connection } from '../connection/index.js';
+import { checkPositive } from '../connection/setup.js';
+import type { Codec, Sink, Source } from './ends.js';
+import { receiveTransfer } from './receiving/receive.js';
+import { sendTransfer } from './sending/send.js';
+
+export interface SenderOptions {
+  /** The most bytes to send in a second. */
+  limit?: number;
+  /** `false` keeps compression off. Otherwise it is used while it helps. */
+  compress?: boolean;
+}
+
+export interface ReceiverOptions {
+  /** Decides on the offer. Without it, every offer is accepted. */
+  acceptOffer?: (offer: Offer, signal: AbortSignal) => boolean | Promise<boolean>;
+}
+
+export interface Received extends Outcome {
+  /** Where each top-level item was saved. Empty when nothing went to disk. */
+  saved: string[];
+  /** The text, when the offer was one. */
+  text?: string;
+}
+
+/** Throws `usage` for bad options. Call it before a code is spent. */
+export function checkSenderOptions({ limit }: SenderOptions): void {
+  checkPositive('limit', limit);
+}
+
+/** Sends the source, which the caller closes, and closes the connection. */
+export async function sendOver(
+  connection: Connection,
+  source: Source,
+  codec: Codec,
+  { limit, compress }: SenderOptions,
+): Promise<Outcome> {
+  const { channel, reporter, clock } = connection;
+  const sent = await connection.use(() =>
+    sendTransfer(channel, source, { reporter, clock, limit, compress, codec }),
+  );
+  const outcome = { ...sent, path: connection.path };
+  reporter.emit({ event: 'done', ...outcome });
+  return outcome;
+}
+
+/** Takes the peer's offer into the sink, which the caller closes, and closes the connection. */
+export async function receiveOver(
+  connection: Connection,
+  sink: Sink,
+  codec: Codec,
+  { acceptOffer: accept }: ReceiverOptions,
+): Promise<Received> {
+  const { channel, reporter, clock } = connection;
+  const { saved, text, ...delivered } = await connection.use(async () => {
+    const received = await receiveTransfer(channel, sink, { reporter, clock, accept, codec });
+    // This side has succeeded, whether or not its receipt gets through.
+    await connection.drain();
+    return received;
+  });
+  const outcome = { ...delivered, path: connection.path };
+  reporter.emit({ event: 'done', ...outcome });
+  return { ...outcome, saved, ...(text !== undefined && { text }) };
+}
