@@ -7,6 +7,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { serve } from '../../support/nt.js';
 import { noise } from '../../support/scratch.js';
 import {
+  ask,
   eventually,
   from,
   join,
