@@ -8,7 +8,7 @@ import { fileURLToPath } from 'node:url';
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 /** Packages that most transfers load. Bundled, they cost a fraction of their import time. */
-const ON_THE_HOT_PATH = /^(@noble\/(curves|hashes)|@scure\/.*|commander|env-paths|multicast-dns|valibot|ws)$/;
+const ON_THE_HOT_PATH = /^(@noble\/(curves|hashes)|@scure\/.*|commander|multicast-dns|valibot|ws)$/;
 
 const parts = {
   async cli() {

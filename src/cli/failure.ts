@@ -49,3 +49,9 @@ export function reportFailure(thrown: unknown, { json }: { json: boolean }): num
   else process.stderr.write(`${labelled('red', 'Error:', message)}\n${labelled('dim', 'Hint:', hint)}\n`);
   return error instanceof Interrupted ? error.status : FAILURES[code].status;
 }
+
+/** A warning from outside a transfer's display. */
+export function reportWarning(message: string, { json = false }: { json?: boolean } = {}): void {
+  if (json) writeEvent({ event: 'warning', message });
+  else process.stderr.write(`${labelled('yellow', 'Warning:', message)}\n`);
+}

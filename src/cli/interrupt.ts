@@ -1,7 +1,9 @@
 import { exitNow } from './exit.js';
 import { Interrupted } from './failure.js';
+import { onHangUp } from './terminal/tty.js';
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+/** SIGBREAK is Ctrl-Break on Windows. */
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGBREAK'] as const;
 
 /** How long telling the peer and closing files may take, so that Ctrl-C always works within a second. */
 const GRACE_MS = 800;
@@ -22,6 +24,7 @@ export async function interruptible<T>(
     setTimeout(() => exitNow(reason, output), GRACE_MS).unref();
   };
   for (const name of SIGNALS) process.on(name, () => interrupt(name));
+  onHangUp(() => interrupt('SIGHUP'));
 
   try {
     return await work(controller.signal);

@@ -14,11 +14,11 @@ export function withDisplay(
   work: (display: Display, signal: AbortSignal) => Promise<void>,
 ): Promise<void> {
   const display = flags.json ? jsonDisplay(flags) : new TextDisplay(flags, side);
-  display.log(
-    `nt ${manifest.version}, Node ${process.version}, ${process.platform} ${release()} ${process.arch}`,
-  );
   return interruptible({ json: flags.json === true }, async (signal) => {
     signal.addEventListener('abort', () => display.close());
+    display.log(
+      `nt ${manifest.version}, Node ${process.version}, ${process.platform} ${release()} ${process.arch}`,
+    );
     try {
       await work(display, signal);
     } catch (thrown) {

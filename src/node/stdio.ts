@@ -2,14 +2,16 @@
 // do not know, such as a block device, throw away what is written to one, and take a short write for a whole one.
 import { createReadStream, createWriteStream, fstatSync, writeSync } from 'node:fs';
 import { Socket } from 'node:net';
-import { Writable, type Readable } from 'node:stream';
+import { Readable, Writable } from 'node:stream';
 import { NtError } from '../base/errors.js';
 
 const READ_BYTES = 2 ** 20;
+const CTRL_Z = 0x1a;
 const NOT_A_BYTE_STREAM = 'it is a socket for datagrams, which may be cut or lost';
 
 /** Stdin as bytes, whatever it is. Throws `disk` if it cannot hold any. Call it once, and destroy the stream. */
 export function openStdin(): Readable {
+  if (process.platform === 'win32' && process.stdin.isTTY) return untilCtrlZ(process.stdin);
   // A terminal, a pipe or a stream socket.
   if (process.stdin instanceof Socket) return process.stdin;
   const stats = fstatSync(0);
@@ -20,6 +22,28 @@ export function openStdin(): Readable {
   if (stats.isSocket())
     throw new NtError('disk', `Cannot read stdin: ${NOT_A_BYTE_STREAM}.`, { hint: 'Use a pipe or a file.' });
   return createReadStream('', { fd: 0, autoClose: false, highWaterMark: READ_BYTES });
+}
+
+/** What is typed at a Windows console, where the key that ends input arrives as a byte like any other. */
+export function untilCtrlZ(keyboard: Readable): Readable {
+  const typed = new Readable({
+    read: () => void keyboard.resume(),
+    destroy(error, done) {
+      keyboard.destroy();
+      done(error);
+    },
+  });
+  const take = (line: Buffer): void => {
+    keyboard.pause();
+    const end = line.indexOf(CTRL_Z);
+    if (end < 0) return void typed.push(line);
+    keyboard.off('data', take).destroy();
+    typed.push(line.subarray(0, end));
+    typed.push(null);
+  };
+  keyboard.pause().on('data', take);
+  keyboard.on('end', () => typed.push(null)).on('error', (error) => typed.destroy(error));
+  return typed;
 }
 
 let stdout: Writable | undefined;

@@ -134,6 +134,6 @@ test.each([[[]], [['-']]])(
 test.each(['', '-'])('text that stdout cannot take is exit 6 on both sides, with %j', async (dir) => {
   const { run, options } = workplace(server);
   const sender = run(['send', '--text', 'the only copy']);
-  const received = await shell(`nt recv ${await sender.code()} ${dir} -y >/dev/full`, options()).exit;
+  const received = await shell(`nt recv ${await sender.code()} ${dir} -y 1<note.txt`, options()).exit;
   expect([received.status, (await sender.exit).status]).toEqual([6, 6]);
 });

@@ -1,8 +1,11 @@
-// Runs a shell line on a pseudo-terminal, through util-linux `script`.
+// Runs a shell line with the built command on its PATH, on a pseudo-terminal or on none.
 import { chmodSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { NT, start } from '../support/nt.js';
 import { scratch } from '../support/scratch.js';
+
+const PTY = fileURLToPath(new URL('../support/pty.js', import.meta.url));
 
 export const CTRL_C = '\x03';
 export const CTRL_D = '\x04';
@@ -22,7 +25,7 @@ export function shell(line, { env, ...options } = {}) {
 
 /** `exit` also has `screen`: all that the terminal was sent. Colour is off unless `env` empties NO_COLOR. */
 export function inTerminal(line, { columns = 100, env, ...options } = {}) {
-  const session = start(['script', '-qefc', `stty cols ${columns} rows 40; ${line}`, '/dev/null'], {
+  const session = start([process.execPath, PTY, String(columns), line], {
     ...options,
     env: { PATH: pathWithNt(), SHELL: '/bin/sh', TERM: 'xterm', NO_COLOR: '1', ...env },
   });

@@ -80,7 +80,7 @@ test('on request, the log has addresses, and blurs times and sizes', async () =>
 });
 
 test.for([
-  ['is full', '2>/dev/full'],
+  ['takes nothing', '2</dev/null'],
   ['has lost its reader', ''],
 ])('it goes on serving, and stops when told, with a log that %s', async ([, redirect]) => {
   const server = await serve([], { prefix: ['sh', '-c', `exec "$@" ${redirect}`, 'sh'] });

@@ -1,6 +1,7 @@
-import { configPath, parseSettings, readConfig, type Settings } from '../../node/config/index.js';
+import { parseSettings, readUserConfig, type Settings } from '../../node/config/index.js';
 import { parseAddress } from '../../rooms/address.js';
-import type { NetworkFlags } from './flags.js';
+import { reportWarning } from '../failure.js';
+import type { NetworkFlags, OutputFlags } from './flags.js';
 
 /** The server setting that means none, for overriding one that is set. */
 export const LAN = 'lan';
@@ -13,7 +14,10 @@ export interface Layers {
   file: Settings;
 }
 
-export async function loadSettings(flags: NetworkFlags, serverInCode?: string): Promise<Settings> {
+export async function loadSettings(
+  flags: NetworkFlags & OutputFlags,
+  serverInCode?: string,
+): Promise<Settings> {
   const given = { ...flags, server: flags.server ?? flags.relay };
   const variable = (key: string): string => `NT_${key.toUpperCase()}`;
   return mergeSettings({
@@ -23,7 +27,7 @@ export async function loadSettings(flags: NetworkFlags, serverInCode?: string): 
     ),
     code: serverInCode === undefined ? {} : { server: serverInCode },
     env: parseSettings((key) => process.env[variable(key)], variable),
-    file: await readConfig(configPath()),
+    file: await readUserConfig((message) => reportWarning(message, flags)),
   });
 }
 

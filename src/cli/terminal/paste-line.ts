@@ -1,15 +1,16 @@
 import { existsSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 
-/** Nothing in such a word is special to sh, zsh, fish or PowerShell. */
+/** Nothing in such a word is special to sh, zsh, fish, PowerShell or, at its prompt, cmd.exe. */
 const PLAIN = /^[\w./][\w./:+%-]*$/;
+/** What one of them acts on even in double quotes, which are the only ones that cmd.exe knows. */
+const ACTIVE_IN_DOUBLE_QUOTES = /["“”„$`!\n]|\\(\\|$)/;
 const SINGLE_QUOTE = /['‘’‚‛]/g;
 
-/** One word for both sh and PowerShell where one spelling serves both, else for this platform's shell. */
+/** One word for sh, cmd.exe and PowerShell. Where no spelling serves all, for PowerShell on Windows and else for sh. */
 export function quote(word: string, platform = process.platform): string {
   if (PLAIN.test(word)) return word;
-  if (word.search(SINGLE_QUOTE) < 0) return `'${word}'`;
-  if (!/["“”„$`\\!]/.test(word)) return `"${word}"`;
+  if (!ACTIVE_IN_DOUBLE_QUOTES.test(word)) return `"${word}"`;
   return `'${platform === 'win32' ? word.replace(SINGLE_QUOTE, '$&$&') : word.replaceAll("'", `'\\''`)}'`;
 }
 

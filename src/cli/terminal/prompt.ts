@@ -1,11 +1,9 @@
-import { closeSync, openSync } from 'node:fs';
+import { openSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { ReadStream, WriteStream } from 'node:tty';
 import { abortable } from '../../base/waiting.js';
-
-const [KEYBOARD, SCREEN] =
-  process.platform === 'win32' ? ['\\\\.\\CONIN$', '\\\\.\\CONOUT$'] : ['/dev/tty', '/dev/tty'];
+import { KEYBOARD, SCREEN } from './tty.js';
 
 /** Long enough to collect what was typed before the question, too short to notice. */
 const TYPE_AHEAD_MS = 25;
@@ -22,16 +20,6 @@ export interface Question {
   complete?: (line: string) => string[];
   /** Says what is wrong with an answer, and the question is asked again. */
   objection?: (answer: string) => string | undefined;
-}
-
-/** Whether there is a user to ask, whatever stdin is. */
-export function hasTerminal(): boolean {
-  try {
-    closeSync(openSync(KEYBOARD, 'r+'));
-    return true;
-  } catch {
-    return false;
-  }
 }
 
 /** Asks on the terminal. Resolves with `undefined` at the end of input. */

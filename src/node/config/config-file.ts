@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
-import { mkdir, open, realpath, rename, rm } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
-import envPaths from 'env-paths';
+import { mkdir, open, realpath, rename, rm, stat } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { messageOf, NtError } from '../../base/errors.js';
+import { hasCode } from '../disk/disk.js';
+import { findConfigPath } from './config-path.js';
 import { readJsonFile } from './json-file.js';
 import { isSettingKey, parseSettings, SETTING_KEYS, type Settings } from './settings.js';
 
@@ -11,8 +12,18 @@ const FORMAT_VERSION = 1;
 /** The file's entries as they were written, whether or not they make sense. */
 type Entries = Record<string, unknown>;
 
-export function configPath(): string {
-  return resolve(process.env.NT_CONFIG || join(envPaths('nt', { suffix: '' }).config, 'config.json'));
+/** The user's own settings. One who has no home, or cannot enter the file's folder, gets the defaults. */
+export async function readUserConfig(warn: (message: string) => void): Promise<Settings> {
+  const path = findConfigPath();
+  if (path === undefined) return {};
+  // A file that is there but unreadable passes `stat`, and is an error.
+  const isOutOfReach = await stat(path).then(
+    () => false,
+    (error: unknown) => hasCode(error, 'EACCES', 'EPERM'),
+  );
+  if (!isOutOfReach) return readConfig(path);
+  warn(`Cannot look for ${path}: permission denied. No config file is used.`);
+  return {};
 }
 
 /** The settings in the file: none when it is missing. */

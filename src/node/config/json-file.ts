@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { messageOf, NtError } from '../../base/errors.js';
+import { hasCode } from '../disk/disk.js';
 
 const MAX_FILE_BYTES = 64 * 1024;
 
@@ -17,7 +18,7 @@ export async function readJsonFile(path: string): Promise<unknown> {
   try {
     bytes = await buffer(createReadStream(path, { end: MAX_FILE_BYTES }));
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+    if (hasCode(error, 'ENOENT', 'ENOTDIR')) return undefined;
     throw broken(`cannot be read: ${messageOf(error)}`);
   }
   if (bytes.length > MAX_FILE_BYTES) throw broken(`is larger than ${MAX_FILE_BYTES / 1024} KiB`);

@@ -53,7 +53,9 @@ describe.runIf(process.platform === 'linux')('on Linux', () => {
     for (const { error } of [sent, received]) expect(error.message).toContain('name too long');
   });
 
-  test.each(['/proc/version', '/sys/devices/system/cpu/possible', '/dev/null'])(
+  test
+    .runIf(process.platform === 'linux')
+    .each(['/proc/version', '/sys/devices/system/cpu/possible', '/dev/null'])(
     '%s, whose size says nothing, arrives whole',
     async (path) => {
       const { received } = await carry(path, { dir: scratch() });
@@ -61,7 +63,7 @@ describe.runIf(process.platform === 'linux')('on Linux', () => {
     },
   );
 
-  test('such files in a folder are named, not sent empty', async () => {
+  test.runIf(process.platform === 'linux')('such files in a folder are named, not sent empty', async () => {
     const dir = scratch();
     const { sent } = await carry('/proc/sys/kernel/random', { dir });
     expect(read(dir)).toEqual({ random: {} });
@@ -71,7 +73,7 @@ describe.runIf(process.platform === 'linux')('on Linux', () => {
   test('hundreds of files keep few open', async () => {
     const tree = Object.fromEntries(Array.from({ length: 500 }, (_, at) => [at, 'x'.repeat(500)]));
     const [from, dir] = [join(grow({ top: tree }), 'top'), scratch()];
-    const open = () => fs.readdirSync('/proc/self/fd').length;
+    const open = () => fs.readdirSync('/dev/fd').length;
     const [before, counts] = [open(), []];
     await carry(from, { dir }, { messageBytes: 5000, tap: () => counts.push(open()) });
     expect(Math.max(...counts) - before).toBeLessThan(24);

@@ -5,6 +5,7 @@ import * as config from '../../../node/config/index.js';
 import { openStdin } from '../../../node/stdio.js';
 import { parseAddress } from '../../../rooms/address.js';
 import { finishWith } from '../../exit.js';
+import { reportWarning } from '../../failure.js';
 import { printLine } from '../../terminal/stdout.js';
 import { withoutCredentials } from '../../terminal/paste-line.js';
 
@@ -17,15 +18,15 @@ export function printConfigPath(): Promise<void> {
 }
 
 export async function listSettings(): Promise<void> {
-  const path = config.configPath();
-  const settings = Object.entries(await config.readConfig(path));
-  if (settings.length === 0) console.error(`Nothing is set in ${printable(path)}.`);
+  const path = config.findConfigPath();
+  const settings = Object.entries(await config.readUserConfig(reportWarning));
+  if (settings.length === 0) console.error(`Nothing is set${path ? ` in ${printable(path)}` : ''}.`);
   for (const [key, value] of settings) await printLine(`${key} = ${printable(masked(key, value))}`);
 }
 
 export async function getSetting(key: string): Promise<void> {
   const known = knownKey(key);
-  const value = (await config.readConfig(config.configPath()))[known];
+  const value = (await config.readUserConfig(reportWarning))[known];
   if (value === undefined) finishWith(1);
   else await printLine(asText(value));
 }

@@ -7,10 +7,14 @@ import type { RecvFlags } from './flags.js';
 import { splitOperands } from './operands.js';
 import { withDisplay } from '../../with-display.js';
 import { codeFromEnv, loadSettings } from '../../settings/load.js';
+import { requireUtf8 } from '../../settings/utf8.js';
+import { warnAboutStdio } from '../../terminal/stdio-warnings.js';
 import { payloadOutput } from '../../terminal/stdout.js';
+import { hasTerminal } from '../../terminal/tty.js';
 
 export function runRecv(words: string[], flags: RecvFlags): Promise<void> {
   const { code: given, dir } = splitOperands(words, { flag: flags.code, env: codeFromEnv() });
+  requireUtf8(dir ?? '', "The folder's name", 'Change to that folder, and name none.');
   const toStdout = dir === '-';
   const sharesScreen = toStdout && process.stdout.isTTY;
   if (sharesScreen && flags.tar)
@@ -21,9 +25,17 @@ export function runRecv(words: string[], flags: RecvFlags): Promise<void> {
   return withDisplay(flags, { role: 'receiver', asks: !flags.yes, sharesScreen }, async (display, signal) => {
     const code = given ?? (await askForCode(signal));
     const settings = await loadSettings(flags, code.server);
-    const callbacks = await consent(flags, { pq: code.pq || flags.pq === true, offer: true }, display);
+    const callbacks = await consent(
+      flags,
+      { pq: code.pq || flags.pq === true, offer: true, dir: toStdout ? undefined : (dir ?? '.') },
+      display,
+    );
     const output = payloadOutput();
-    const onText = (text: string): Promise<void> => display.standAside(() => output.finish(text));
+    if (toStdout) warnAboutStdio('stdout', display);
+    const onText = (text: string): Promise<void> => {
+      warnAboutStdio('stdout', display);
+      return display.standAside(() => output.finish(text));
+    };
 
     display.wait('Looking for the sender');
     const { bytes, resumedBytes, path, saved } = await receive(code.text, {
@@ -44,7 +56,7 @@ export function runRecv(words: string[], flags: RecvFlags): Promise<void> {
 }
 
 async function askForCode(signal: AbortSignal): Promise<Code> {
-  const { ask, hasTerminal } = await import('../../terminal/prompt.js');
+  const { ask } = await import('../../terminal/prompt.js');
   if (!hasTerminal())
     throw new NtError('usage', 'There is no code, and no terminal on which to ask for it.', {
       hint: 'Give it as an argument, or in NT_CODE.',

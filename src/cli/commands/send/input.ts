@@ -4,10 +4,14 @@ import { abortable } from '../../../base/waiting.js';
 import type { Input } from '../../../index.js';
 import { cannot } from '../../../node/disk/disk.js';
 import { openStdin } from '../../../node/stdio.js';
+import { requireUtf8 } from '../../settings/utf8.js';
+import type { Display } from '../../terminal/display/display.js';
+import { warnAboutStdio } from '../../terminal/stdio-warnings.js';
 import type { SendFlags } from './flags.js';
 
 /** Keeps an endless stdin out of memory. The library's own limit on text is lower. */
 const MAX_STDIN_TEXT_BYTES = 64 * 1024 * 1024;
+const AS_STREAM = 'Send it as a stream: nt send -.';
 
 const usage = (message: string, hint?: string): NtError => new NtError('usage', message, { hint });
 
@@ -22,6 +26,7 @@ export function chooseInput(paths: string[], flags: SendFlags): Input | undefine
     if (paths.length > 0) throw usage('--text cannot go with a path.', 'Put quotes around text with spaces.');
     if ((name ?? stdinName) !== undefined)
       throw usage('Text has no name.', 'To send it as a file, pipe it to nt send - --name NAME.');
+    requireUtf8(text, 'The text', AS_STREAM);
     return text === '-' ? undefined : { text };
   }
   if (readsStdin(paths, flags)) {
@@ -36,8 +41,14 @@ export function chooseInput(paths: string[], flags: SendFlags): Input | undefine
   return paths;
 }
 
+/** Tells the user what there is to know before stdin is read. */
+export function announceStdin(display: Display): void {
+  warnAboutStdio('stdin', display);
+  if (process.stdin.isTTY)
+    display.say(`Type what to send, then ${process.platform === 'win32' ? 'Ctrl-Z and Enter' : 'Ctrl-D'}.`);
+}
+
 export async function readStdinText(signal: AbortSignal): Promise<string> {
-  const asStream = 'Send it as a stream: nt send -.';
   const stdin = openStdin();
   const read = async (): Promise<Buffer> => {
     const chunks = [];
@@ -45,12 +56,12 @@ export async function readStdinText(signal: AbortSignal): Promise<string> {
     for await (const chunk of stdin as AsyncIterable<Buffer>) {
       size += chunk.length;
       if (size > MAX_STDIN_TEXT_BYTES)
-        throw new NtError('limit', 'The text is too long.', { hint: asStream });
+        throw new NtError('limit', 'The text is too long.', { hint: AS_STREAM });
       chunks.push(chunk);
     }
     return Buffer.concat(chunks);
   };
   const bytes = await abortable(read().catch(cannot('read stdin')), signal).finally(() => stdin.destroy());
-  if (!isUtf8(bytes)) throw usage('Stdin is not UTF-8 text.', asStream);
+  if (!isUtf8(bytes)) throw usage('Stdin is not UTF-8 text.', AS_STREAM);
   return bytes.toString();
 }

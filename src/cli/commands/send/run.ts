@@ -5,8 +5,8 @@ import { send, type SendOptions, type TransferEvent } from '../../../index.js';
 import { consent } from '../../terminal/consent.js';
 import type { SendFlags } from './flags.js';
 import { invite } from '../../terminal/invitation.js';
-import { parseRate } from '../../settings/rate.js';
-import { chooseInput, readsStdin, readStdinText } from './input.js';
+import { parseRate } from '../../settings/size.js';
+import { announceStdin, chooseInput, readsStdin, readStdinText } from './input.js';
 import { withDisplay } from '../../with-display.js';
 import { codeFromEnv, loadSettings } from '../../settings/load.js';
 
@@ -25,8 +25,7 @@ export function runSend(paths: string[], flags: SendFlags): Promise<void> {
         invite(event, { settings, flags, qr }, display).catch((error: unknown) => codeLost.abort(error));
       else display.show(event);
     };
-    if (readsStdin(paths, flags) && process.stdin.isTTY)
-      display.say(`Type what to send, then ${process.platform === 'win32' ? 'Ctrl-Z' : 'Ctrl-D'}.`);
+    if (readsStdin(paths, flags)) announceStdin(display);
     const what = input ?? { text: await readStdinText(signal) };
     display.wait('Getting ready');
     const onLog = flags.verbose && ((message: string) => display.log(message));

@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { DEFAULT_LIMITS, DEFAULT_ORIGINS, DEFAULT_PORT, type Limits } from '../../../../signaling/options.js';
+import { parseSize } from '../../settings/size.js';
 
 /** A setting of `nt serve`. Its schema reads text, as a flag or a variable gives it, and its JSON form. */
 export interface Flag<Value = unknown> {
@@ -14,18 +15,10 @@ export interface Flag<Value = unknown> {
 }
 
 const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
-/** A small `b` could mean bits, so it is refused. */
-const SIZE = /^(\d+(?:\.\d+)?) ?(?:([kKmMgGtT])(i?))?B?(?:\/s)?$/;
 
 const words = v.pipe(v.string(), v.trim());
 const numeric = v.union([v.number(), v.pipe(words, v.decimal(), v.transform(Number))]);
 const whole = v.pipe(numeric, v.safeInteger(), v.minValue(0));
-
-function bytesIn(size: string): number {
-  const [, number, prefix, binary] = SIZE.exec(size) ?? [];
-  const power = prefix ? 'kmgt'.indexOf(prefix.toLowerCase()) + 1 : 0;
-  return Math.ceil(Number(number) * (binary ? 1024 : 1000) ** power);
-}
 
 function text(argument: string, help: string): Flag<string> {
   return { argument, help, expected: 'text', schema: v.pipe(words, v.nonEmpty()) };
@@ -59,7 +52,7 @@ function port(help: string): Flag<number> {
 }
 
 function size(argument: string, help: string): Flag<number> {
-  const schema = v.union([whole, v.pipe(words, v.transform(bytesIn), v.safeInteger())]);
+  const schema = v.union([whole, v.pipe(words, v.transform(parseSize), v.number())]);
   return { argument, help, expected: 'a number of bytes, such as 500k, 10M, 2G or 1Mi', schema };
 }
 

@@ -1,5 +1,7 @@
 import { messageOf, NtError } from '../../../base/errors.js';
 import { createServer } from '../../../index.js';
+import { Interrupted } from '../../failure.js';
+import { onHangUp } from '../../terminal/tty.js';
 import { openLog } from './log.js';
 import { gatherSettings, serverOptions } from './settings.js';
 
@@ -7,6 +9,7 @@ const STOP_SIGNALS = ['SIGTERM', 'SIGINT'] as const;
 
 /** Serves until it is told to stop. A second signal then ends the process at once. */
 export async function serve(flags: Map<string, unknown>, configFile: string | undefined): Promise<void> {
+  onHangUp(() => process.exit(new Interrupted('SIGHUP').status));
   const settings = await gatherSettings(flags, process.env, configFile);
   const log = openLog(settings);
   const server = await createServer({ ...(await serverOptions(settings)), log }).catch((error: unknown) => {

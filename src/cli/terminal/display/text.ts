@@ -129,6 +129,15 @@ export class TextDisplay implements Display {
 
 /** A path from the current folder, if it is within it. */
 function nearby(path: string): string {
-  const inner = isAbsolute(path) ? relative('.', path) : path;
+  const inner = isAbsolute(path) && hasWorkingFolder() ? relative('.', path) : path;
   return inner.startsWith('..') ? path : inner;
+}
+
+/** It may have been deleted. */
+function hasWorkingFolder(): boolean {
+  try {
+    return process.cwd() !== '';
+  } catch {
+    return false;
+  }
 }

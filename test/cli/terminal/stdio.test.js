@@ -1,9 +1,13 @@
 // Whatever stdin and stdout are, the bytes pass or the command fails with the cause.
 import { readFileSync, writeFileSync } from 'node:fs';
+import { PassThrough } from 'node:stream';
+import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
-import { noise } from '../support/scratch.js';
-import { shell } from './terminal.js';
-import { CONTENT, sharedServer, workplace } from './workplace.js';
+import { isUnderPowerShell } from '../../../src/cli/terminal/stdio-warnings.js';
+import { untilCtrlZ } from '../../../src/node/stdio.js';
+import { noise } from '../../support/scratch.js';
+import { CTRL_D, inTerminal, shell } from '../terminal.js';
+import { CONTENT, sharedServer, workplace } from '../workplace.js';
 
 const server = sharedServer();
 /** Files may grow to 512 bytes, so a longer write is cut short as on a disk that fills. */
@@ -65,3 +69,43 @@ test.each(['send note.txt', '--version', 'config path', 'completion bash'])(
     expect(stderr).toContain('Cannot write to stdout: file too large (EFBIG).');
   },
 );
+
+test('a closed stdin or stdout gets a warning, and a plain /dev/null none', async () => {
+  const { options } = workplace(server);
+  const warnings = async (input, output) => {
+    const sender = shell(`nt send - ${input}`, options());
+    const receiver = shell(`nt recv ${await sender.code()} - -y ${output}`, options());
+    return `${(await sender.exit).stderr}${(await receiver.exit).stderr}`.match(
+      /std\w+(?= of nt is closed)/g,
+    );
+  };
+  expect(await Promise.all([warnings('<&-', '>&-'), warnings('</dev/null', '>/dev/null')])).toEqual([
+    ['stdin', 'stdout'],
+    null,
+  ]);
+});
+
+test('text typed at a terminal ends with Ctrl-D', async () => {
+  const { run, options } = workplace(server);
+  const sender = inTerminal('nt send --text -', options());
+  await sender.answer(/then Ctrl-D/, `secret\r${CTRL_D}`);
+  expect(String((await run(['recv', await sender.code(), '-y']).exit).stdout)).toBe('secret\n');
+});
+
+test('text typed at a Windows console ends with Ctrl-Z, and the console is let go', async () => {
+  const keyboard = new PassThrough();
+  const typed = text(untilCtrlZ(keyboard));
+  for (const line of ['one\r\n', 'two\x1a\r\n', 'for the shell\r\n']) keyboard.write(line);
+  expect([await typed, keyboard.destroyed]).toEqual(['one\r\ntwo', true]);
+});
+
+test('PowerShell is told from cmd.exe, and from the shells that it starts', () => {
+  const PATHEXT = '.COM;.EXE;.CPL';
+  const shells = [
+    { PATHEXT },
+    { PATHEXT: '.COM;.EXE' },
+    { PATHEXT, PROMPT: '$P$G' },
+    { PATHEXT, SHELL: 'bash' },
+  ];
+  expect(shells.map(isUnderPowerShell)).toEqual([true, false, false, false]);
+});

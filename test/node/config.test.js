@@ -1,9 +1,8 @@
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { afterEach, describe, expect, test, vi } from 'vitest';
 import { gatherSettings } from '../../src/cli/commands/serve/settings.js';
-import { readConfig, writeEntries } from '../../src/node/config/index.js';
-import { nt } from '../support/nt.js';
+import { findConfigPath, readConfig, writeEntries } from '../../src/node/config/index.js';
 import { scratch } from '../support/scratch.js';
 
 const SETTINGS = { server: 'https://bücher.test', ice: ['stun:a', 'stun:b'], timeout: 2.5 };
@@ -14,11 +13,6 @@ function configWith(content) {
   const path = join(scratch(), 'config.json');
   fs.writeFileSync(path, content);
   return path;
-}
-
-async function config(path, ...args) {
-  const { status, stdout, stderr } = await nt(['config', ...args], { env: { NT_CONFIG: path } }).exit;
-  return { status, stdout: String(stdout), stderr };
 }
 
 describe('the file', () => {
@@ -36,6 +30,7 @@ describe('the file', () => {
 
   test('sets nothing when it is missing or blank', async () => {
     expect(await readConfig(join(scratch(), 'none'))).toEqual({});
+    expect(await readConfig('/dev/null/.config/nt/config.json')).toEqual({});
     expect(await readConfig(configWith('\r\n'))).toEqual({});
   });
 
@@ -84,39 +79,22 @@ describe('the file of nt serve', () => {
   });
 });
 
-describe('nt config', () => {
-  test('sets, gets, lists and unsets, and the list hides secrets', async () => {
-    const path = join(scratch(), 'new', 'config.json');
-    await config(path, 'set', 'ice', 'stun:a', 'turn:me:hunter2@b');
-    const setter = nt(['config', 'set', 'token', '-'], { env: { NT_CONFIG: path } });
-    setter.child.stdin.end('hunter2\n');
-    await setter.exit;
-
-    expect((await config(path)).stdout).toBe('token = (hidden)\nice = stun:a turn:b (credentials hidden)\n');
-    expect((await config(path, 'get', 'token')).stdout).toBe('hunter2\n');
-    await config(path, 'unset', 'token');
-    expect(await config(path, 'get', 'token')).toEqual({ status: 1, stdout: '', stderr: '' });
+describe('its place', () => {
+  afterEach(() => {
+    vi.unstubAllEnvs();
+    vi.unstubAllGlobals();
   });
 
-  test('leaves the file as it is when the file or the value is broken', async () => {
-    for (const [content, value] of [
-      ['{"token": "hunter2",', 'host'],
-      [TEXT, 'ftp://host'],
-    ]) {
-      const path = configWith(content);
-      expect((await config(path, 'set', 'server', value)).status).toBe(2);
-      expect(fs.readFileSync(path, 'utf8')).toBe(content);
-    }
-  });
-
-  test('removes an unknown key', async () => {
-    const path = configWith('{"sevrer": "a", "path": "tcp"}');
-    await config(path, 'unset', 'sevrer');
-    expect(await readConfig(path)).toEqual({ path: 'tcp' });
-  });
-
-  test.runIf(process.platform === 'linux')('keeps the file under XDG_CONFIG_HOME', async () => {
-    const { stdout } = await nt(['config', 'path'], { env: { NT_CONFIG: '', XDG_CONFIG_HOME: '/x' } }).exit;
-    expect(String(stdout)).toBe('/x/nt/config.json\n');
+  test.each([
+    ['linux', { HOME: '/h' }, '/h/.config/nt/config.json'],
+    ['darwin', { HOME: '/h', XDG_CONFIG_HOME: '/x' }, '/h/Library/Preferences/nt/config.json'],
+    ['win32', { APPDATA: '/a' }, '/a/nt/Config/config.json'],
+    ['linux', { XDG_CONFIG_HOME: '/x' }, '/x/nt/config.json'],
+    ['linux', {}, undefined],
+  ])('on %s with %j is %s', (platform, variables, path) => {
+    const unset = { NT_CONFIG: '', HOME: '', XDG_CONFIG_HOME: '', APPDATA: '' };
+    for (const [name, value] of Object.entries({ ...unset, ...variables })) vi.stubEnv(name, value);
+    vi.stubGlobal('process', { ...process, platform });
+    expect(findConfigPath()).toBe(path);
   });
 });

@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
 import { expect, test } from 'vitest';
-import { writeNoise } from '../support/scratch.js';
-import { CTRL_C, CTRL_D, inTerminal } from './terminal.js';
-import { CONTENT, sharedServer, workplace } from './workplace.js';
+import { writeNoise } from '../../support/scratch.js';
+import { CTRL_C, CTRL_D, inTerminal } from '../terminal.js';
+import { CONTENT, sharedServer, workplace } from '../workplace.js';
 
 const server = sharedServer();
 const ACCEPT = /Accept\? \[y\/N\]/;
@@ -31,6 +31,24 @@ test('the offer shows every top-level name, escaped, and asks until the answer i
   const { screen } = await receiver.exit;
   for (const name of ['note.txt', '.ssh/', 'a\\x1b]0;x\\x07']) expect(screen).toContain(`  ${name}\r\n`);
   expect(readFileSync(at('out/note.txt'), 'utf8')).toBe(CONTENT);
+});
+
+test('names that matter are right above the question, however many others there are', async () => {
+  const place = workplace(server);
+  const names = ['.bash_profile', 'note.txt', ...Array.from({ length: 300 }, (_, n) => `.photo-${n}.jpg`)];
+  for (const name of names) writeFileSync(place.at(name), '');
+  const { receiver } = await offered('nt recv CODE --overwrite', { args: names, place });
+  const [lines] = await receiver.printed(/(.*\r\n){3}.*Accept, replacing/);
+  expect(lines).toMatch(
+    /^Already there: .* and 297 more\r\nHidden: .* and 295 more\r\n.*: \.bash_profile\r\n/,
+  );
+  expect(lines.length).toBeLessThan(400);
+});
+
+test('--verify with --yes warns that the digits are not checked, even with -q', async () => {
+  const { receiver, statuses } = await offered('nt recv CODE out --verify -qy');
+  expect(await statuses()).toEqual([0, 0]);
+  expect((await receiver.exit).screen).toMatch(/^Warning: .*the digits are not checked/);
 });
 
 test.each([

@@ -1,14 +1,15 @@
 import fc from 'fast-check';
 import jsQR from 'jsqr';
 import { afterEach, expect, test, vi } from 'vitest';
-import { Meter } from '../../src/base/meter.js';
-import { plainProgress, progressLine } from '../../src/cli/terminal/display/progress-line.js';
-import { drawQr } from '../../src/cli/terminal/display/qr.js';
-import { TextDisplay } from '../../src/cli/terminal/display/text.js';
-import { formatBytes, formatDuration } from '../../src/cli/terminal/display/units.js';
-import { describeOffer } from '../../src/cli/terminal/display/wording.js';
-import { wrap } from '../../src/cli/terminal/display/wrap.js';
-import { printableLines } from '../../src/cli/terminal/stdout.js';
+import { Meter } from '../../../src/base/meter.js';
+import { plainProgress, progressLine } from '../../../src/cli/terminal/display/progress-line.js';
+import { drawQr } from '../../../src/cli/terminal/display/qr.js';
+import { describeRiskyNames } from '../../../src/cli/terminal/display/risky-names.js';
+import { TextDisplay } from '../../../src/cli/terminal/display/text.js';
+import { formatBytes, formatDuration } from '../../../src/cli/terminal/display/units.js';
+import { describeOffer } from '../../../src/cli/terminal/display/wording.js';
+import { wrap } from '../../../src/cli/terminal/display/wrap.js';
+import { printableLines } from '../../../src/cli/terminal/stdout.js';
 
 const HALFWAY = { state: 'moving', bytes: 50e6, total: 100e6, rate: 10e6, path: 'webrtc' };
 
@@ -90,6 +91,15 @@ test('an offer to be accepted shows every name, escaped, with dot names last', (
   expect(shown).toMatch(/^Offer: 1,501 files and 1 folder \(5 B\)\n {2}a\\x1b\[2J\\u202e, /);
   for (const name of names.slice(2)) expect(shown).toContain(name);
   expect(shown).toMatch(/\n {2}\.ssh\/$/);
+});
+
+test('risky names are found in any spelling, and no offer makes their lines long', () => {
+  const long = Array.from({ length: 1000 }, (_, n) => `.${'\x1b'.repeat(250)}${n}`);
+  const spellings = ['.SSH/', '.ſsh/', '.s\u200csh/', '.Bashrc'];
+  const [hidden, trusted] = describeRiskyNames([...long, ...spellings, ...long]);
+  expect(hidden).toMatch(/^Hidden: (\.[\\x1b]{29}…,? ){5}and 1995 more$/);
+  expect(trusted).toBe('Other programs may run or trust: .ssh, .bashrc');
+  expect(describeRiskyNames(['report.pdf', 'photos/'])).toEqual([]);
 });
 
 test('a sentence breaks at spaces on a terminal, and nowhere else', () => {
