@@ -1,4 +1,4 @@
-//   host -> guest   hello     versions [purpose], mode [KEM id], SPAKE2 share
+//   host -> guest   start     versions [purpose], mode [KEM id], SPAKE2 share
 //   host <- guest   reply     version, SPAKE2 share, commitment to its nonce [HPKE public key]
 //   host -> guest   confirm   nonce [HPKE encapsulation], key confirmation
 //   host <- guest   reveal    nonce, key confirmation
@@ -8,7 +8,7 @@ import { NtError, toNtError } from '../base/errors.js';
 import type { Purpose } from '../base/purpose.js';
 import type { RoomChannel } from '../rooms/room.js';
 import { KEM_IDS, KEM_NAMES, type KemKeyPair } from './kems.js';
-import { ABORT, ANY_HELLO, CONFIRM, CONFIRMATION_BYTES, HELLO, REPLY, REVEAL } from './messages.js';
+import { ABORT, ANY_START, CONFIRM, CONFIRMATION_BYTES, START, REPLY, REVEAL } from './messages.js';
 import { decode, encode, type Format, versionsFor } from './messages.js';
 import { loadKem, type Prepared } from './prepare.js';
 import { errorFor, malformed, mismatch, Refusal, wrongCode } from './refusal.js';
@@ -77,8 +77,8 @@ export async function handshake(
 async function asHost(side: Side): Promise<Keys> {
   const { purpose, spake2, nonce, kem } = side;
   const mode = { pq: kem !== undefined, kem: kem && KEM_IDS[kem.name] };
-  const hello = encode(HELLO, { ...intent(purpose), ...mode, share: spake2.share });
-  side.send(hello);
+  const start = encode(START, { ...intent(purpose), ...mode, share: spake2.share });
+  side.send(start);
 
   const reply = await side.receive();
   const { version, share, commitment, publicKey } = read(REPLY, reply, 'reply');
@@ -86,7 +86,7 @@ async function asHost(side: Side): Promise<Keys> {
   const hpke = kem && (await fromPeer('public key', publicKey, (key) => kem.encapsulate(key)));
 
   const confirm = encode(CONFIRM, { nonce, enc: hpke?.enc });
-  const schedule = keySchedule([hello, reply, confirm], spake2.finish(share), hpke?.secret);
+  const schedule = keySchedule([start, reply, confirm], spake2.finish(share), hpke?.secret);
   side.send(concatBytes(confirm, schedule.confirmation('host', confirm)));
 
   const [reveal, confirmation] = splitConfirmation(await side.receive().catch(afterGuess));
@@ -103,9 +103,9 @@ async function asHost(side: Side): Promise<Keys> {
 
 async function asGuest(side: Side): Promise<Keys> {
   const { spake2, nonce } = side;
-  const hello = await side.receive();
-  const version = agreeOnVersion(side.purpose, read(ANY_HELLO, hello, 'hello'));
-  const { pq, kem, share } = read(HELLO, hello, 'hello');
+  const start = await side.receive();
+  const version = agreeOnVersion(side.purpose, read(ANY_START, start, 'first message'));
+  const { pq, kem, share } = read(START, start, 'first message');
   if (pq !== (side.kem !== undefined)) throw new Refusal('mode');
   const keyPair = pq ? await keyPairFor(kem, side) : undefined;
 
@@ -117,7 +117,7 @@ async function asGuest(side: Side): Promise<Keys> {
   const [confirm, confirmation] = splitConfirmation(await side.receive());
   const { enc } = read(CONFIRM, confirm, 'confirmation');
   const hpkeSecret = keyPair && (await fromPeer('encapsulation', enc, (bytes) => keyPair.decapsulate(bytes)));
-  const schedule = keySchedule([hello, reply, confirm], result, hpkeSecret);
+  const schedule = keySchedule([start, reply, confirm], result, hpkeSecret);
   if (!equalBytes(confirmation, schedule.confirmation('host', confirm))) throw new Refusal('secret');
 
   const reveal = encode(REVEAL, { nonce });
@@ -148,7 +148,7 @@ function agreeOnVersion(purpose: Purpose, theirs: { versions: number[]; purpose:
 }
 
 async function keyPairFor(id: number | undefined, { kem, keyPair, random }: Prepared): Promise<KemKeyPair> {
-  if (id === undefined) throw malformed('hello');
+  if (id === undefined) throw malformed('first message');
   const name = KEM_NAMES.find((known) => KEM_IDS[known] === id);
   if (name === undefined) throw new Refusal('kem');
   if (keyPair && name === kem?.name) return keyPair;

@@ -39,9 +39,9 @@ export interface Format<T> {
 const format = <T>(type: number, schema: v.GenericSchema<unknown, T>): Format<T> => ({ type, schema });
 
 export const ABORT = format(0, v.object({ reason: v.string(), versions: v.optional(versions), purpose }));
-/** The part of a hello that no version may change. */
-export const ANY_HELLO = format(1, v.object({ versions, purpose }));
-export const HELLO = format(1, v.object({ pq: v.boolean(), kem: v.optional(whole), share }));
+/** The part of a start message that no version may change. */
+export const ANY_START = format(1, v.object({ versions, purpose }));
+export const START = format(1, v.object({ pq: v.boolean(), kem: v.optional(whole), share }));
 export const REPLY = format(
   2,
   v.object({

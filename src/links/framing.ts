@@ -5,7 +5,7 @@ import { MAX_FRAME_BYTES } from '../tunnel/frames.js';
 import type { Link, LinkListener } from '../tunnel/link.js';
 
 const LENGTH_BYTES = 4;
-/** The first frame is a hello, so a stranger cannot make us set more aside than this. */
+/** The first frame is a challenge, so a stranger cannot make us set more aside than this. */
 const MAX_FIRST_FRAME_BYTES = 4096;
 
 /** An ordered stream of bytes to the peer. */

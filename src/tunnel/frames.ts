@@ -2,14 +2,14 @@ import { TAG_BYTES } from './crypto/cipher.js';
 import { MAC_BYTES } from './crypto/keys.js';
 import { MAX_MESSAGE_BYTES } from './channel.js';
 
-const TYPES = { hello: 1, status: 2, record: 3, farewell: 4 } as const;
+const TYPES = { challenge: 1, status: 2, record: 3, farewell: 4 } as const;
 
-export const HELLO_NONCE_BYTES = 16;
-const HELLO_BYTES = 1 + HELLO_NONCE_BYTES + MAC_BYTES;
+export const CHALLENGE_NONCE_BYTES = 16;
+const CHALLENGE_BYTES = 1 + CHALLENGE_NONCE_BYTES + MAC_BYTES;
 const RECORD_HEADER_BYTES = 1 + 8 + 8;
 const STATUS_HEADER_BYTES = 1 + 8 + 8 + 8 + 8;
 
-/** Hellos and heartbeats are this large, so a path that loses full-size packets cannot pass for alive. */
+/** Challenges and heartbeats are this large, so a path that loses full-size packets cannot pass for alive. */
 export const PADDED_BYTES = 1600;
 export const MAX_FRAME_BYTES = RECORD_HEADER_BYTES + MAX_MESSAGE_BYTES + TAG_BYTES;
 
@@ -18,7 +18,7 @@ export interface Acknowledgement {
   /** Every record below this number has arrived. */
   next: number;
   /** Bit `i`, lowest first, is set when record `next + i` has arrived. */
-  held: Uint8Array;
+  sack: Uint8Array;
   /** The total cost of the records that may be sent, from the first on. */
   credit: number;
 }
@@ -31,21 +31,21 @@ export interface Status extends Acknowledgement {
 }
 
 export type Frame =
-  | { type: 'hello'; nonce: Uint8Array; mac: Uint8Array }
+  | { type: 'challenge'; nonce: Uint8Array; mac: Uint8Array }
   | { type: 'status'; status: Status; signed: Uint8Array; mac: Uint8Array }
   | { type: 'record'; serial: number; number: number; sealed: Uint8Array }
   | { type: 'farewell'; sealed: Uint8Array }
   | { type: 'unknown' };
 
-export function helloFrame(nonce: Uint8Array, mac: Uint8Array): Uint8Array[] {
-  return [Uint8Array.of(TYPES.hello), nonce, mac, new Uint8Array(PADDED_BYTES - HELLO_BYTES)];
+export function challengeFrame(nonce: Uint8Array, mac: Uint8Array): Uint8Array[] {
+  return [Uint8Array.of(TYPES.challenge), nonce, mac, new Uint8Array(PADDED_BYTES - CHALLENGE_BYTES)];
 }
 
-/** A status without the MAC that ends it. Padding is a longer `held`. */
-export function statusBody({ serial, echo, next, credit, held }: Status, padded: boolean): Uint8Array {
-  const size = Math.max(STATUS_HEADER_BYTES + held.length, padded ? PADDED_BYTES - MAC_BYTES : 0);
+/** A status without the MAC that ends it. Padding is a longer `sack`. */
+export function statusBody({ serial, echo, next, credit, sack }: Status, padded: boolean): Uint8Array {
+  const size = Math.max(STATUS_HEADER_BYTES + sack.length, padded ? PADDED_BYTES - MAC_BYTES : 0);
   const body = header(TYPES.status, [serial, echo, next, credit], size);
-  body.set(held, STATUS_HEADER_BYTES);
+  body.set(sack, STATUS_HEADER_BYTES);
   return body;
 }
 
@@ -72,16 +72,16 @@ export function parseFrame(bytes: Uint8Array): Frame | undefined {
   switch (bytes[0]) {
     case undefined:
       return undefined;
-    case TYPES.hello: {
-      if (bytes.length < HELLO_BYTES) return undefined;
-      const end = 1 + HELLO_NONCE_BYTES;
-      return { type: 'hello', nonce: bytes.subarray(1, end), mac: bytes.subarray(end, HELLO_BYTES) };
+    case TYPES.challenge: {
+      if (bytes.length < CHALLENGE_BYTES) return undefined;
+      const end = 1 + CHALLENGE_NONCE_BYTES;
+      return { type: 'challenge', nonce: bytes.subarray(1, end), mac: bytes.subarray(end, CHALLENGE_BYTES) };
     }
     case TYPES.status: {
       if (bytes.length < STATUS_HEADER_BYTES + MAC_BYTES) return undefined;
       const signed = bytes.subarray(0, -MAC_BYTES);
-      const held = new Uint8Array(signed.subarray(STATUS_HEADER_BYTES, PADDED_BYTES));
-      const status = { serial: numberAt(0), echo: numberAt(1), next: numberAt(2), credit: numberAt(3), held };
+      const sack = new Uint8Array(signed.subarray(STATUS_HEADER_BYTES, PADDED_BYTES));
+      const status = { serial: numberAt(0), echo: numberAt(1), next: numberAt(2), credit: numberAt(3), sack };
       return { type: 'status', status, signed, mac: bytes.subarray(-MAC_BYTES) };
     }
     case TYPES.record:

@@ -45,14 +45,14 @@ export class Incoming {
 
   acknowledge(): Acknowledgement {
     const offsets = [...this.#early.keys()].map((number) => number - this.#next);
-    const held = new Uint8Array((Math.max(-1, ...offsets) >> 3) + 1);
-    for (const offset of offsets) held[offset >> 3] = (held[offset >> 3] ?? 0) | (1 << (offset & 7));
+    const sack = new Uint8Array((Math.max(-1, ...offsets) >> 3) + 1);
+    for (const offset of offsets) sack[offset >> 3] = (sack[offset >> 3] ?? 0) | (1 << (offset & 7));
     this.#announced = this.#credit;
-    return { next: this.#next, held, credit: this.#credit };
+    return { next: this.#next, sack, credit: this.#credit };
   }
 }
 
-export function acknowledges({ next, held }: Acknowledgement, number: number): boolean {
+export function acknowledges({ next, sack }: Acknowledgement, number: number): boolean {
   const offset = number - next;
-  return offset < 0 || ((held[offset >> 3] ?? 0) & (1 << (offset & 7))) !== 0;
+  return offset < 0 || ((sack[offset >> 3] ?? 0) & (1 << (offset & 7))) !== 0;
 }

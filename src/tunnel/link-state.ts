@@ -59,7 +59,7 @@ export class LinkState {
   #stirredAt: number;
   #turn: Promise<void> = Promise.resolve();
 
-  /** An `accepted` link may lead to a stranger, and is told nothing before it has shown a hello. */
+  /** An `accepted` link may lead to a stranger, and is told nothing before it has shown a challenge. */
   constructor(link: Link, owner: LinkOwner, accepted: boolean) {
     this.link = link;
     this.window = new Window(link.path, 0);
@@ -67,7 +67,7 @@ export class LinkState {
     this.#greetedAt = this.#beatAt = this.#heardAt = this.#stirredAt = owner.clock.now();
     const proof = new Proof(owner.secrets);
     this.#state = { is: 'greeting', proof, spoke: !accepted };
-    if (!accepted) link.send(proof.hello());
+    if (!accepted) link.send(proof.challenge());
   }
 
   get path(): Path {
@@ -119,7 +119,7 @@ export class LinkState {
     const now = this.#owner.clock.now();
     const silentMs = now - Math.max(this.#heardAt, this.#stirredAt);
     if (!this.isUp && now - this.#greetedAt > PROOF_MS)
-      this.close(this.#state.is === 'greeting' ? 'no hello came' : 'no status came');
+      this.close(this.#state.is === 'greeting' ? 'no challenge came' : 'no status came');
     else if (this.isUp && (silentMs > SILENCE_MS || now - this.#heardAt > TRICKLE_MS)) this.close('silent');
     else if (this.#beatIsDue || this.#owesStatus) this.sendStatus();
   }
@@ -157,19 +157,19 @@ export class LinkState {
         const heard = this.#owner.farewell(frame.sealed);
         return this.#inTurn(() => heard);
       }
-      case 'hello':
+      case 'challenge':
       case 'unknown':
         return;
     }
   }
 
   #greet({ proof, spoke }: State & { is: 'greeting' }, frame: Frame): void {
-    if (frame.type !== 'hello') return this.close('its first frame is not a hello');
+    if (frame.type !== 'challenge') return this.close('its first frame is not a challenge');
     const keys = proof.accept(frame);
-    if (!keys) return this.close("the hello's MAC is wrong");
+    if (!keys) return this.close("the challenge's MAC is wrong");
     if (!spoke) {
       this.#greetedAt = this.#owner.clock.now();
-      this.link.send(proof.hello());
+      this.link.send(proof.challenge());
     }
     this.#state = { is: 'proving', keys };
     this.sendStatus();

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { NtError } from '../../src/base/errors.js';
 import { handshake, prepareHandshake } from '../../src/handshake/index.js';
-import { ABORT, ANY_HELLO, CONFIRM, decode, HELLO, REPLY, REVEAL } from '../../src/handshake/messages.js';
+import { ABORT, ANY_START, CONFIRM, decode, START, REPLY, REVEAL } from '../../src/handshake/messages.js';
 import { bookReceiver, emptyShare } from './by-the-book.js';
 import { BINDING, fieldsOf, messageOf, MODES, NEVER, rewriting, shake, side, channels } from './peers.js';
 
@@ -43,12 +43,12 @@ describe('someone in the middle', () => {
     expect(keys.sas).toBe(fixedByTheCommitment.sas);
   });
 
-  test('cannot strip post-quantum mode from the hello', async () => {
+  test('cannot strip post-quantum mode from the start', async () => {
     const relay = rewriting(0, { pq: false, kem: undefined });
     expect(codes(await shake({ pq: true, relay }))).toEqual(['wrong-code', 'wrong-code']);
   });
 
-  test("cannot strip it from both the hello and the guest's code", async () => {
+  test("cannot strip it from both the start and the guest's code", async () => {
     const relay = rewriting(0, { pq: false, kem: undefined });
     expectRefused(await shake({ host: { pq: true }, relay }));
   });
@@ -175,7 +175,7 @@ describe('arbitrary bytes', () => {
   );
 
   test('never make the parser throw', () => {
-    const formats = fc.constantFrom(ABORT, ANY_HELLO, HELLO, REPLY, CONFIRM, REVEAL);
+    const formats = fc.constantFrom(ABORT, ANY_START, START, REPLY, CONFIRM, REVEAL);
     fc.assert(
       fc.property(formats, garbage, (format, bytes) => void decode(format, bytes)),
       { numRuns: 3000 },

@@ -7,7 +7,7 @@ import { createHash, createHmac, hkdfSync, randomBytes } from 'node:crypto';
 import { BINDING, bodyOf, fieldsOf, hex, messageOf, NEVER, unhex } from './peers.js';
 
 const { Point } = p256;
-const MASKS = {
+export const MASKS = {
   host: Point.fromHex('02886e2f97ace46e55ba9dd7242579f2993b64e16ef3dcab95afd497333d8fa12f'),
   guest: Point.fromHex('03d8bbd6c639c62937b04d997f38c3770719c629d7014d49a24b4f98baa1292b49'),
 };
@@ -17,7 +17,7 @@ const hkdf = (ikm, salt, info, length) => Buffer.from(hkdfSync('sha256', ikm, sa
 const scalar = (bytes) => (BigInt(`0x${hex(bytes)}`) % (Point.Fn.ORDER - 1n)) + 1n;
 const w = scalar(hkdf(BINDING.secret, BINDING.roomId, 'nt password', 48));
 
-function join(...fields) {
+export function join(...fields) {
   const parts = fields.map((field) => Buffer.from(field));
   const lengthOf = ({ length }) => unhex(length.toString(16).padStart(16, '0')).reverse();
   return Buffer.concat(parts.flatMap((part) => [lengthOf(part), part]));
@@ -34,8 +34,8 @@ export function party(role, pq, seed = randomBytes(48)) {
   const identity = (who) =>
     `nt ${who === 'host' ? 'sender' : 'receiver'} ${pq ? 'pq' : 'classic'} ${BINDING.roomId}`;
 
-  function schedule([hello, reply, confirm], hpkeSecret = Buffer.alloc(0)) {
-    const shares = { host: fieldsOf(hello).share, guest: fieldsOf(reply).share };
+  function schedule([start, reply, confirm], hpkeSecret = Buffer.alloc(0)) {
+    const shares = { host: fieldsOf(start).share, guest: fieldsOf(reply).share };
     const K = Point.fromHex(shares[peer]).subtract(MASKS[peer].multiply(w)).multiply(x).toBytes(false);
     const TT = join(
       identity('host'),
@@ -46,7 +46,7 @@ export function party(role, pq, seed = randomBytes(48)) {
       Point.Fn.toBytes(w),
     );
     const [Ke, Ka] = [hash(TT).subarray(0, 16), hash(TT).subarray(16)];
-    const T = hash(join('nt/1 transcript', hello, reply, confirm));
+    const T = hash(join('nt/1 transcript', start, reply, confirm));
     const output = (...fields) => hkdf(Buffer.concat([Ke, hpkeSecret]), T, join(...fields), 32);
     return {
       confirmed(who, body) {
@@ -74,14 +74,14 @@ const exported = async (context) => Buffer.from(await context.export(Buffer.from
 /** `extra` is added to the fields of every message. */
 export async function bookSender(wire, { pq = false, versions = [1], extra } = {}) {
   const { share, schedule } = party('host', pq);
-  const hello = messageOf(1, { ...extra, share, versions, pq, kem: pq ? 0x647a : undefined });
-  wire.send(hello);
+  const start = messageOf(1, { ...extra, share, versions, pq, kem: pq ? 0x647a : undefined });
+  wire.send(start);
   const reply = await wire.receive(NEVER);
   const suite = xWing();
   const recipientPublicKey = pq && (await suite.kem.deserializePublicKey(unhex(fieldsOf(reply).publicKey)));
   const context = pq ? await suite.createSenderContext({ recipientPublicKey, info }) : undefined;
   const confirm = messageOf(3, { ...extra, nonce: hex(randomBytes(32)), enc: context && hex(context.enc) });
-  const { confirmed, keys } = schedule([hello, reply, confirm], context && (await exported(context)));
+  const { confirmed, keys } = schedule([start, reply, confirm], context && (await exported(context)));
   wire.send(confirmed('host', confirm));
   return keys(unhex(fieldsOf(await wire.receive(NEVER)).nonce));
 }
@@ -92,7 +92,7 @@ export async function bookReceiver(wire, { pq = false, extra, reveal } = {}) {
   const [nonce, suite] = [randomBytes(32), xWing()];
   const recipientKey = pq ? await suite.kem.generateKeyPair() : undefined;
   const publicKey = recipientKey && hex(await suite.kem.serializePublicKey(recipientKey.publicKey));
-  const hello = await wire.receive(NEVER);
+  const start = await wire.receive(NEVER);
   const commitment = hex(hash(join('nt/1 commitment', nonce)));
   const reply = messageOf(2, { ...extra, version: 1, share, commitment, publicKey });
   wire.send(reply);
@@ -100,7 +100,7 @@ export async function bookReceiver(wire, { pq = false, extra, reveal } = {}) {
   const context =
     recipientKey &&
     (await suite.createRecipientContext({ recipientKey, enc: unhex(fieldsOf(confirm).enc), info }));
-  const { confirmed, keys } = schedule([hello, reply, bodyOf(confirm)], context && (await exported(context)));
+  const { confirmed, keys } = schedule([start, reply, bodyOf(confirm)], context && (await exported(context)));
   wire.send(confirmed('guest', messageOf(4, { ...extra, nonce: hex(nonce), ...reveal })));
   return keys(nonce);
 }

@@ -41,10 +41,10 @@ async function openWithSpake2Alone(mode) {
   // The scalar is the first thing that a side draws.
   const { share, schedule } = party('host', mode.pq, noise('recorded sender')(48));
   const result = await shake({ ...mode, host: { seed: 'recorded' } });
-  const [hello, reply, confirm, reveal] = result.messages;
-  expect(share).toBe(fieldsOf(hello).share);
+  const [start, reply, confirm, reveal] = result.messages;
+  expect(share).toBe(fieldsOf(start).share);
 
-  const keys = schedule([hello, reply, bodyOf(confirm)]).keys(unhex(fieldsOf(reveal).nonce));
+  const keys = schedule([start, reply, bodyOf(confirm)]).keys(unhex(fieldsOf(reveal).nonce));
   const { number, sealed } = await recordOnTheLink(result);
   return new Sealer(secretsOf('guest', keys), 'record').open(number, sealed);
 }

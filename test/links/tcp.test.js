@@ -23,8 +23,8 @@ test('strangers at the port hear nothing and disturb nothing', async () => {
   const [address] = b.port.addresses();
   a.tunnel.attach(await a.port.connect(address, a.tunnel.signal));
 
-  const forgedHello = Buffer.concat([Buffer.of(0, 0, 0, 33, 1), noise()(32)]);
-  const heard = ['GET / HTTP/1.0\r\n\r\n', forgedHello, Buffer.of(0, 0, 0, 0)].map(async (words) => {
+  const forgedChallenge = Buffer.concat([Buffer.of(0, 0, 0, 33, 1), noise()(32)]);
+  const heard = ['GET / HTTP/1.0\r\n\r\n', forgedChallenge, Buffer.of(0, 0, 0, 0)].map(async (words) => {
     const socket = connect(address);
     socket.resume().write(words);
     await once(socket, 'close');

@@ -12,6 +12,8 @@ const MESSAGES = ['the first secret', 'the second secret', 'the third secret'].m
   Buffer.from(text),
 );
 
+const WRONG_MAC = "a tcp link failed its proof: the challenge's MAC is wrong";
+
 test('a flipped bit in any frame changes nothing that is delivered', async () => {
   const flips = fc.record({ frame: fc.nat(10), byte: fc.nat(70), bit: fc.nat(7) });
   const property = fc.asyncProperty(flips, async (flip) => {
@@ -69,7 +71,7 @@ test('a stranger with other keys is told nothing and gets no link', async () => 
   a.attach(ours, { accepted: true });
   stranger.attach(theirs);
   await clock.run(1000);
-  expect([ours.sent, ours.open, log]).toEqual([[], false, []]);
+  expect([ours.sent, ours.open, log]).toEqual([[], false, [WRONG_MAC]]);
 });
 
 test('a mirror is no peer', async () => {
@@ -78,7 +80,7 @@ test('a mirror is no peer', async () => {
   mirror.listen({ frame: (frame) => mirror.send([frame]), closed: () => 0 });
   a.attach(ours);
   await clock.run(1000);
-  expect([ours.open, log]).toEqual([false, []]);
+  expect([ours.open, log]).toEqual([false, [WRONG_MAC]]);
 });
 
 test('a recording of one link does not prove another', async () => {
