@@ -1,5 +1,4 @@
-import type { Telemetry } from './telemetry.js';
-import type { ResolvedOptions } from './settings.js';
+import type { ServerContext } from './context.js';
 import { connect } from './store/redis/connection.js';
 import { NodeBridge } from './relay/node-bridge.js';
 import { RedisBus } from './store/redis/bus.js';
@@ -14,11 +13,8 @@ export interface Cluster {
   close(): Promise<void>;
 }
 
-export async function joinCluster(
-  url: string,
-  settings: ResolvedOptions,
-  telemetry: Telemetry,
-): Promise<Cluster> {
+export async function joinCluster(url: string, context: Omit<ServerContext, 'store'>): Promise<Cluster> {
+  const { settings, telemetry } = context;
   const redis = await connect(url, telemetry);
   const store = await RedisStore.open(redis);
   let bus: RedisBus | undefined;
@@ -28,10 +24,10 @@ export async function joinCluster(
     await bridge?.close();
   };
   try {
-    bus = new RedisBus(redis, await connect(url, telemetry), telemetry);
+    bus = new RedisBus(redis, await connect(url, telemetry), context);
     // The address by which we reach Redis is most likely one that the other nodes can reach.
     const endpoint = settings.endpoint ?? { host: redis.stream.localAddress ?? '127.0.0.1', port: 0 };
-    if (settings.relay) bridge = await NodeBridge.open({ settings, store, telemetry }, endpoint);
+    if (settings.relay) bridge = await NodeBridge.open({ ...context, store }, endpoint);
     return { store, bus, bridge, close };
   } catch (error) {
     await Promise.all([close(), store.close()]);

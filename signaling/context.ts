@@ -1,3 +1,4 @@
+import type { MemoryBudget } from './limits/memory.js';
 import type { ResolvedOptions } from './settings.js';
 import type { Store } from './store/store.js';
 import type { Telemetry } from './telemetry.js';
@@ -7,4 +8,5 @@ export interface ServerContext {
   settings: ResolvedOptions;
   store: Store;
   telemetry: Telemetry;
+  memory: MemoryBudget;
 }

@@ -49,13 +49,13 @@ export interface ServerOptions {
   log?: (entry: LogEntry) => void;
 }
 
-/** An address is one IPv4 address or one IPv6 /64. */
+/** An address is one IPv4 address or one IPv6 /64. A /56 gets twice what one address does, and a /48 four times. */
 export interface Limits {
   /** The largest frame in a room. */
   frameBytes: number;
   /** How far a reader in a room may fall behind before it is dropped. */
   bufferedBytes: number;
-  /** Memory for all WebSockets' unfinished and unread messages. Past it the greediest addresses are cut off. */
+  /** Memory for all unfinished and unread messages, with what they pin. Past it the greediest addresses are cut off. */
   totalBufferedBytes: number;
   /** Open WebSockets, in rooms and on the relay together. */
   socketsPerAddress: number;

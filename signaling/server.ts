@@ -4,6 +4,7 @@ import type { ServerContext } from './context.js';
 import { Telemetry } from './telemetry.js';
 import { SocketRegistry } from './sockets/registry.js';
 import { Listener } from './http/listener.js';
+import { MemoryBudget } from './limits/memory.js';
 import { MemoryStore } from './store/memory.js';
 import type { ServerOptions } from './options.js';
 import { reserve } from './rooms/slots.js';
@@ -30,10 +31,9 @@ export async function createServer(options: ServerOptions = {}): Promise<Server>
   const settings = resolveSettings(options);
   const telemetry = new Telemetry(settings.log);
   const { redis, oneRoom, limits } = settings;
-  const cluster = redis
-    ? await (await import('./cluster.js')).joinCluster(redis, settings, telemetry)
-    : undefined;
-  const context: ServerContext = { settings, telemetry, store: cluster?.store ?? new MemoryStore() };
+  const shared = { settings, telemetry, memory: new MemoryBudget(limits.totalBufferedBytes) };
+  const cluster = redis ? await (await import('./cluster.js')).joinCluster(redis, shared) : undefined;
+  const context: ServerContext = { ...shared, store: cluster?.store ?? new MemoryStore() };
   const { listener, bound, stun } = await listen(settings, telemetry).catch(async (error: unknown) => {
     await Promise.all([cluster?.close(), context.store.close()]);
     throw error;

@@ -1,4 +1,5 @@
 import { HttpError, type RefusalReason } from './http/error.js';
+import { Counts } from './limits/counts.js';
 
 export interface LogEntry {
   level: 'debug' | 'info' | 'warn' | 'error';
@@ -22,7 +23,7 @@ export class Telemetry {
   readonly drops = new Map<DropReason, number>();
   #log: (entry: LogEntry) => void;
   #second = 0;
-  #lines = new Map<string, number>();
+  #lines = new Counts();
 
   constructor(log: (entry: LogEntry) => void = () => undefined) {
     this.#log = log;
@@ -33,9 +34,7 @@ export class Telemetry {
     const second = Math.floor(performance.now() / 1000);
     if (second !== this.#second) this.#lines.clear();
     this.#second = second;
-    const lines = (this.#lines.get(entry.event) ?? 0) + 1;
-    this.#lines.set(entry.event, lines);
-    if (lines <= LINES_PER_SECOND) this.#log(entry);
+    if (this.#lines.add(entry.event, 1) <= LINES_PER_SECOND) this.#log(entry);
   }
 
   /** Notes why a request failed, and returns what to tell the client. */

@@ -22,14 +22,14 @@ export async function readJson<S extends v.GenericSchema>(
 
 function readBody(request: IncomingMessage): Promise<string> {
   return new Promise((resolve, reject) => {
-    const chunks: Buffer[] = [];
+    // Chunks are copied, since keeping thousands of tiny ones would take a megabyte.
+    const body = Buffer.allocUnsafeSlow(LONGEST_BODY_BYTES);
     let bytes = 0;
     request.on('data', (chunk: Buffer) => {
-      bytes += chunk.length;
-      if (bytes <= LONGEST_BODY_BYTES) chunks.push(chunk);
+      if (bytes + chunk.length <= LONGEST_BODY_BYTES) bytes += chunk.copy(body, bytes);
       else reject(new HttpError('too-large', 'The body is too large.', { connection: 'close' }));
     });
-    request.on('end', () => resolve(Buffer.concat(chunks).toString()));
+    request.on('end', () => resolve(body.toString('utf8', 0, bytes)));
     request.on('error', () => reject(new HttpError('bad-request', 'The body was cut short.')));
   });
 }

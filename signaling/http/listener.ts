@@ -9,6 +9,8 @@ import { createServer as createHttpsServer } from 'node:https';
 import type { AddressInfo, Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { clientAddress, directAddress, isAccepted } from '../limits/address.js';
+import { Counts } from '../limits/counts.js';
+import { prefixesOf } from '../limits/prefixes.js';
 import type { Telemetry } from '../telemetry.js';
 import { HttpError, type RefusalReason } from './error.js';
 import type { ResolvedOptions } from '../settings.js';
@@ -32,7 +34,7 @@ export interface HttpHandler {
 export class Listener {
   #server: Server;
   #connections = new Set<Socket>();
-  #perAddress = new Map<string, number>();
+  #perPrefix = new Counts();
 
   constructor({ limits, proxies, tls, accepts }: ListenerOptions, telemetry: Telemetry) {
     const ms = Math.ceil(limits.handshakeSeconds * 1000);
@@ -56,7 +58,7 @@ export class Listener {
         socket.destroy();
       };
       if (!isAccepted(socket.remoteAddress, accepts)) refuse('address');
-      else if (this.#track(socket, address) > limits.socketsPerAddress * CONNECTIONS_PER_SOCKET)
+      else if (!this.#track(socket, address, limits.socketsPerAddress * CONNECTIONS_PER_SOCKET))
         refuse('sockets-per-address');
     });
     // Such as running out of file descriptors, which passes.
@@ -90,21 +92,17 @@ export class Listener {
     clearTimeout(cut);
   }
 
-  /** Returns how many connections the address now has. A trusted proxy's are not counted. */
-  #track(socket: Socket, address: string | undefined): number {
-    const count = (change: number): number => {
-      if (address === undefined) return 0;
-      const total = (this.#perAddress.get(address) ?? 0) + change;
-      if (total > 0) this.#perAddress.set(address, total);
-      else this.#perAddress.delete(address);
-      return total;
-    };
+  /** Returns whether the connection's address is within `limit`. A trusted proxy's are not counted. */
+  #track(socket: Socket, address: string | undefined, limit: number): boolean {
+    const prefixes = address === undefined ? [] : prefixesOf(address);
+    if (prefixes.some(({ key, shares }) => this.#perPrefix.of(key) >= limit * shares)) return false;
     this.#connections.add(socket);
+    for (const { key } of prefixes) this.#perPrefix.add(key, 1);
     socket.once('close', () => {
       this.#connections.delete(socket);
-      count(-1);
+      for (const { key } of prefixes) this.#perPrefix.add(key, -1);
     });
-    return count(1);
+    return true;
   }
 }
 

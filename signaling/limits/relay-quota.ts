@@ -1,5 +1,6 @@
 import type { ServerContext } from '../context.js';
 import type { RelayLimits } from '../options.js';
+import { AddressQuota } from './prefixes.js';
 import { AddressBuckets } from './token-bucket.js';
 import { HttpError } from '../http/error.js';
 
@@ -23,10 +24,12 @@ export class RelayQuota {
   #context: ServerContext;
   #limits: RelayLimits;
   #buckets: AddressBuckets;
+  #perAddress: AddressQuota;
 
   constructor(context: ServerContext, limits: RelayLimits) {
     this.#context = context;
     this.#limits = limits;
+    this.#perAddress = new AddressQuota(context.store, 'relayed', limits.volume, DAY_MS);
     this.#buckets = new AddressBuckets(limits.rate, limits.rate * BURST_SECONDS);
   }
 
@@ -43,8 +46,9 @@ export class RelayQuota {
       const bytes = unreported;
       unreported = 0;
       const [own, total] = await Promise.all([
-        this.#isOver(`relayed:${address}`, bytes, volume),
-        this.#isOver('relayed', bytes, totalVolume),
+        volume > 0 && isOver(this.#perAddress.spend(address, bytes)),
+        totalVolume > 0 &&
+          isOver(this.#context.store.count('relayed', bytes, DAY_MS).then((sum) => sum <= totalVolume)),
       ]);
       if (own) exceeded(`the relay carries ${inUnits(volume)} a day from one address, and that is used up`);
       else if (total) exceeded('the relay has carried all that its operator allows in a day');
@@ -61,15 +65,15 @@ export class RelayQuota {
       },
     };
   }
+}
 
-  /** While the store is unreachable, running transfers go on uncounted. */
-  async #isOver(key: string, bytes: number, quota: number): Promise<boolean> {
-    try {
-      return quota > 0 && (await this.#context.store.count(key, bytes, DAY_MS)) > quota;
-    } catch (error) {
-      if (error instanceof HttpError) return false;
-      throw error;
-    }
+/** While the store is unreachable, running transfers go on uncounted. */
+async function isOver(withinQuota: Promise<boolean>): Promise<boolean> {
+  try {
+    return !(await withinQuota);
+  } catch (error) {
+    if (error instanceof HttpError) return false;
+    throw error;
   }
 }
 

@@ -1,5 +1,4 @@
-/** What a message costs beyond its bytes, so that a flood of tiny ones counts too. */
-export const MESSAGE_OVERHEAD_BYTES = 256;
+import { prefixesOf } from './prefixes.js';
 
 const SWEEP_MS = 5000;
 /** About 20 MB. Whoever has more addresses than this gains little from one of them being forgotten. */
@@ -30,7 +29,7 @@ export class TokenBucket {
   }
 }
 
-/** A bucket for each address. It outlives the address's sockets, and is forgotten once it is full again. */
+/** A bucket for each address and wider prefix. It outlives the address's sockets, and is forgotten once it is full again. */
 export class AddressBuckets {
   #perSecond: number;
   #burst: number;
@@ -45,13 +44,17 @@ export class AddressBuckets {
   /** Returns how many milliseconds must pass before the address spends more. */
   spend(address: string, amount: number): number {
     if (this.#buckets.size >= MOST_ADDRESSES || performance.now() - this.#sweptAt > SWEEP_MS) this.#sweep();
-    const bucket = this.#buckets.get(address) ?? new TokenBucket(this.#perSecond, this.#burst);
-    this.#buckets.set(address, bucket);
-    return bucket.spend(amount);
+    const waits = prefixesOf(address).map(({ key, shares }) => {
+      const bucket =
+        this.#buckets.get(key) ?? new TokenBucket(this.#perSecond * shares, this.#burst * shares);
+      this.#buckets.set(key, bucket);
+      return bucket.spend(amount);
+    });
+    return Math.max(...waits);
   }
 
   isInDebt(address: string): boolean {
-    return (this.#buckets.get(address)?.spend(0) ?? 0) > 0;
+    return prefixesOf(address).some(({ key }) => (this.#buckets.get(key)?.spend(0) ?? 0) > 0);
   }
 
   /** Forgets the oldest too, down to half of the most, so that sweeps stay rare. */

@@ -1,5 +1,5 @@
 import { CLOSE, type ClientSocket } from '../sockets/client-socket.js';
-import { MESSAGE_OVERHEAD_BYTES } from '../limits/token-bucket.js';
+import { BUFFER_OVERHEAD_BYTES, sizeOf } from '../limits/memory.js';
 
 /** Up to here a waiting end is still read, so that the server notices when it gives up. */
 const KEPT_BYTES = 2 ** 16;
@@ -22,6 +22,9 @@ export class RelayEnd {
       if (binary) this.#take(data);
       else client.close(CLOSE.wrongType, 'the relay carries binary messages only');
     });
+    client.onDrop(() => {
+      if (this.#state.is === 'waiting') this.#state.kept = [];
+    });
     client.onClose(() => {
       if (this.#state.is === 'flowing') this.#state.target.closed();
       else this.#state.closed = true;
@@ -33,6 +36,7 @@ export class RelayEnd {
     const before = this.#state;
     this.#state = { is: 'flowing', target };
     if (before.is !== 'waiting') return;
+    this.client.chargeKept(-before.bytes);
     for (const data of before.kept) target.message(data);
     before.resume?.();
     if (before.closed) target.closed();
@@ -41,8 +45,11 @@ export class RelayEnd {
   #take(data: Buffer): void {
     const state = this.#state;
     if (state.is === 'flowing') return state.target.message(data);
+    // Messages that came in one chunk share it.
+    const bytes = data.buffer === state.kept.at(-1)?.buffer ? BUFFER_OVERHEAD_BYTES : sizeOf(data);
     state.kept.push(data);
-    state.bytes += data.length + MESSAGE_OVERHEAD_BYTES;
+    state.bytes += bytes;
+    this.client.chargeKept(bytes);
     if (state.bytes > KEPT_BYTES) state.resume ??= this.client.pause();
   }
 }

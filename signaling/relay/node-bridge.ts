@@ -1,13 +1,13 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
-import type { Duplex } from 'node:stream';
 import { parseRanges } from '../limits/address.js';
 import type { ServerContext } from '../context.js';
 import { parseRequest, type UpgradeRequest } from '../http/request.js';
 import { isSameSecret } from '../http/auth.js';
 import { whenClosed } from '../sockets/registry.js';
 import { Listener } from '../http/listener.js';
+import { type MemoryUser, unreadBytes, unwrittenBytes } from '../limits/memory.js';
 import { HttpError } from '../http/error.js';
 import type { Bridge, Relay } from './relay.js';
 import type { RoomSide } from '../store/store.js';
@@ -88,7 +88,7 @@ export class NodeBridge implements Bridge {
       if (claim === undefined || claim === ours) return false;
       const node = await dial(JSON.parse(claim) as LinkClaim, upgrade, link, side);
       if (node) {
-        splice(upgrade.socket, node.setTimeout(SILENT_PINGS * settings.limits.pingSeconds * 1000));
+        splice(upgrade, node.setTimeout(SILENT_PINGS * settings.limits.pingSeconds * 1000), this.#context);
         return true;
       }
       telemetry.log({ level: 'warn', event: 'node-unreachable' });
@@ -139,9 +139,27 @@ function headOf({ headers }: IncomingMessage): string {
   return `HTTP/1.1 101 Switching Protocols\r\n${lines.join('')}\r\n`;
 }
 
-function splice(client: Duplex, node: Socket): void {
+/** Copies bytes both ways, and counts what waits in either socket against the client. */
+function splice({ socket: client, address }: UpgradeRequest, node: Socket, context: ServerContext): void {
+  const { memory, telemetry } = context;
+  const ends = [client, node];
+  const user: MemoryUser = {
+    address,
+    get heldBytes() {
+      return ends.reduce((sum, end) => sum + unreadBytes(end) + unwrittenBytes(end), 0);
+    },
+    drop(reason) {
+      telemetry.dropped(reason, address);
+      for (const end of ends) end.destroy();
+    },
+  };
+  memory.add(user);
   for (const failure of ['error', 'timeout']) node.on(failure, () => node.destroy());
   client.pipe(node).pipe(client);
+  for (const end of ends) {
+    end.on('data', () => memory.update(user));
+    whenClosed(end, () => ends.every(({ destroyed }) => destroyed) && memory.remove(user));
+  }
   whenClosed(client, () => node.destroySoon());
   whenClosed(node, () => client.end(() => client.destroy()));
 }

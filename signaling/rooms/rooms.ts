@@ -3,11 +3,14 @@ import type { ServerContext } from '../context.js';
 import type { UpgradeRequest } from '../http/request.js';
 import { CLOSE, type ClientSocket } from '../sockets/client-socket.js';
 import { whenClosed, type SocketRegistry } from '../sockets/registry.js';
-import { MESSAGE_OVERHEAD_BYTES, TokenBucket, AddressBuckets } from '../limits/token-bucket.js';
+import { compact } from '../limits/memory.js';
+import { TokenBucket, AddressBuckets } from '../limits/token-bucket.js';
 import { HttpError } from '../http/error.js';
 import { otherSide, parseCredentials } from './credentials.js';
 import type { RoomSide } from '../store/store.js';
 
+/** What a message costs beyond its bytes, so that a flood of tiny ones counts too. */
+const MESSAGE_OVERHEAD_BYTES = 256;
 /** Ample for signaling, and too slow to use a room as a relay without quotas. */
 const ROOM_BYTES_PER_SECOND = 2 ** 17;
 const BURST_FRAMES = 4;
@@ -36,8 +39,6 @@ interface RoomClient {
   side: RoomSide;
   dialect: 'plain' | 'sides';
   client: ClientSocket;
-  /** Bytes sent since the client was last seen to have read everything. */
-  backlog: number;
 }
 
 /** Lets peers into rooms, and passes text from each to the other. */
@@ -76,7 +77,7 @@ export class Rooms {
 
     // Another node may answer our arrival before the store has answered us.
     const early: RoomEvent[] = [];
-    let onEvent = (event: RoomEvent): void => void early.push(event);
+    let onEvent = (event: RoomEvent): void => void early.push({ ...event, data: compact(event.data) });
     if (this.#bus) whenClosed(upgrade.socket, await this.#bus.subscribe(room, (event) => onEvent(event)));
     const id = randomUUID();
     const joined = await store.join(room, wantedSide, { id, proof }, settings.limits.rooms);
@@ -90,14 +91,7 @@ export class Rooms {
     if (replaced) this.#publish(room, { kind: 'replaced', to: side, data: Buffer.from(replaced) });
     const client = this.#sockets.accept(upgrade, 'room');
     if (!client) return;
-    const member: RoomClient = {
-      id,
-      room,
-      side,
-      dialect: wantedSide ? 'sides' : 'plain',
-      client,
-      backlog: 0,
-    };
+    const member: RoomClient = { id, room, side, dialect: wantedSide ? 'sides' : 'plain', client };
     this.#addMember(member);
     if (hasPeer) this.#introduce(member);
     onEvent = (event) => event.to === side && this.#deliver(member, event);
@@ -158,12 +152,9 @@ export class Rooms {
     }
   }
 
-  #send(member: RoomClient, text: Buffer | string): void {
-    const { client } = member;
-    if (!client.behind) member.backlog = 0;
-    if (member.backlog > this.#context.settings.limits.bufferedBytes) return client.drop('slow-reader');
-    member.backlog += text.length + MESSAGE_OVERHEAD_BYTES;
-    client.send(text, false);
+  #send({ client }: RoomClient, text: Buffer | string): void {
+    if (client.backlogBytes > this.#context.settings.limits.bufferedBytes) client.drop('slow-reader');
+    else client.send(text, false);
   }
 }
 

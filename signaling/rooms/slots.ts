@@ -4,6 +4,7 @@ import { readJson } from '../http/body.js';
 import type { ServerContext } from '../context.js';
 import type { HttpRequest } from '../http/request.js';
 import { HttpError } from '../http/error.js';
+import { AddressQuota } from '../limits/prefixes.js';
 
 const FEWEST_DIGITS = 4;
 const MOST_DIGITS = 8;
@@ -34,7 +35,7 @@ export async function mint(
     throw new HttpError('one-room', 'This server carries one transfer and makes no codes.');
   const { ttl } = await readJson(raw, MintRequest, '{"ttl":600}');
 
-  if ((await store.count(`mints:${address}`, 1, MINT_WINDOW_MS)) > codesPerAddress)
+  if (!(await new AddressQuota(store, 'mints', codesPerAddress, MINT_WINDOW_MS).spend(address, 1)))
     throw new HttpError('codes-per-address', 'Too many codes for your address. Try again within the hour.');
   const reserved = await store.count('mints', 1, codeSeconds * 1000 + COOLDOWN_MS);
   if (reserved <= codes) {
@@ -71,8 +72,13 @@ export async function redeem({ raw, address }: HttpRequest, context: ServerConte
   const { code } = await readJson(raw, RedeemRequest, '{"code":"1234"}');
 
   // Counted as failed until it succeeds, so that guesses made all at once cannot outrun the limit.
-  const failures = `misses:${address}`;
-  if ((await store.count(failures, 1, REDEEM_WINDOW_MS)) > settings.limits.failedRedeemsPerAddress)
+  const failures = new AddressQuota(
+    store,
+    'misses',
+    settings.limits.failedRedeemsPerAddress,
+    REDEEM_WINDOW_MS,
+  );
+  if (!(await failures.spend(address, 1)))
     throw new HttpError(
       'failed-redeems',
       'Too many unknown codes from your address. Try again in ten minutes.',
@@ -80,7 +86,7 @@ export async function redeem({ raw, address }: HttpRequest, context: ServerConte
   const [appID, expiresAt] = (await store.spend(`slot:${code}`))?.split(' ') ?? [];
   if (!appID || !expiresAt || Date.parse(expiresAt) <= Date.now())
     throw new HttpError('unknown-code', 'That code is unknown, used or expired.');
-  await store.count(failures, -1, REDEEM_WINDOW_MS);
+  await failures.refund(address, 1);
   telemetry.totals.redeemed++;
   return { appID, expiresAt };
 }

@@ -1,4 +1,5 @@
 import { HttpError } from '../http/error.js';
+import { Counts } from '../limits/counts.js';
 import { otherSide } from '../rooms/credentials.js';
 import type { Occupant, JoinResult, RoomSide, Store } from './store.js';
 
@@ -16,7 +17,7 @@ export class MemoryStore implements Store {
   readonly ready = true;
   #values = new Map<string, Expiring<string>>();
   #counts = new Map<string, Expiring<number>>();
-  #holds = new Map<string, number>();
+  #holds = new Counts();
   #rooms = new Map<string, Partial<Record<RoomSide, Occupant>>>();
   #sweeper = setInterval(() => [this.#values, this.#counts].forEach(sweep), SWEEP_MS).unref();
 
@@ -42,15 +43,13 @@ export class MemoryStore implements Store {
   }
 
   hold(key: string, limit: number): Promise<boolean> {
-    const held = this.#holds.get(key) ?? 0;
-    if (held < limit) this.#holds.set(key, held + 1);
+    const held = this.#holds.of(key);
+    if (held < limit) this.#holds.add(key, 1);
     return Promise.resolve(held < limit);
   }
 
   release(key: string): void {
-    const held = this.#holds.get(key) ?? 0;
-    if (held > 1) this.#holds.set(key, held - 1);
-    else this.#holds.delete(key);
+    this.#holds.add(key, -1);
   }
 
   join(

@@ -1,16 +1,18 @@
 import type { Redis } from 'ioredis';
 import { randomBytes } from 'node:crypto';
-import type { Telemetry } from '../../telemetry.js';
-import { MESSAGE_OVERHEAD_BYTES } from '../../limits/token-bucket.js';
+import type { ServerContext } from '../../context.js';
 import type { Bus, RoomEvent } from '../../rooms/rooms.js';
 import { CHECK_MS, redisUnavailable, sendAndForget } from './connection.js';
 
 const KINDS = ['text', 'joined', 'replaced'] as const;
 const SIDES = ['A', 'B'] as const;
 const ORIGIN_BYTES = 8;
-/** Half of what Redis, by default, keeps for a subscriber before it cuts it off. */
-const MOST_QUEUED_BYTES = 2 ** 24;
+/** For 16 MiB of messages: half of what Redis, by default, keeps for a subscriber before it cuts it off. */
+const MOST_QUEUED_BYTES = 2 ** 25;
+/** The objects and promises of one command in ioredis, which also makes a copy of the message. */
+const COMMAND_OVERHEAD_BYTES = 2 ** 12;
 
+type BusContext = Pick<ServerContext, 'memory' | 'telemetry'>;
 type Subscriber = (event: RoomEvent) => void;
 
 /** A Redis channel for each room. A message is its node's mark, a byte each for kind and side, and the data. */
@@ -18,14 +20,14 @@ export class RedisBus implements Bus {
   #origin = randomBytes(ORIGIN_BYTES);
   #publisher: Redis;
   #subscriber: Redis;
-  #telemetry: Telemetry;
+  #context: BusContext;
   #queuedBytes = 0;
   #channels = new Map<string, { listeners: Set<Subscriber>; subscribed: Promise<unknown> }>();
   #checker = setInterval(() => sendAndForget(this.#subscriber.ping()), CHECK_MS).unref();
 
   /** Takes over `subscriber`, and borrows `publisher`. */
-  constructor(publisher: Redis, subscriber: Redis, telemetry: Telemetry) {
-    this.#telemetry = telemetry;
+  constructor(publisher: Redis, subscriber: Redis, context: BusContext) {
+    this.#context = context;
     this.#publisher = publisher;
     this.#subscriber = subscriber;
     subscriber.on('messageBuffer', (channel: Buffer, message: Buffer) =>
@@ -61,19 +63,23 @@ export class RedisBus implements Bus {
 
   /** Text is dropped while Redis is far behind, as when it is away. Other events each follow an answer of its. */
   publish(room: string, { kind, to, data }: RoomEvent): void {
-    if (kind === 'text' && this.#queuedBytes >= MOST_QUEUED_BYTES)
-      return this.#telemetry.log({ level: 'warn', event: 'redis-behind' });
+    const { memory, telemetry } = this.#context;
+    if (kind === 'text' && this.#queuedBytes >= Math.min(MOST_QUEUED_BYTES, memory.limitBytes / 2))
+      return telemetry.log({ level: 'warn', event: 'redis-behind' });
     const message = Buffer.concat([this.#origin, Buffer.of(KINDS.indexOf(kind), SIDES.indexOf(to)), data]);
-    const cost = message.length + MESSAGE_OVERHEAD_BYTES;
-    this.#queuedBytes += cost;
-    sendAndForget(
-      this.#publisher.publish(this.#channelOf(room), message).finally(() => (this.#queuedBytes -= cost)),
-    );
+    const cost = 2 * message.length + COMMAND_OVERHEAD_BYTES;
+    this.#charge(cost);
+    sendAndForget(this.#publisher.publish(this.#channelOf(room), message).finally(() => this.#charge(-cost)));
   }
 
   close(): void {
     clearInterval(this.#checker);
     this.#subscriber.disconnect();
+  }
+
+  #charge(bytes: number): void {
+    this.#queuedBytes += bytes;
+    this.#context.memory.charge(bytes);
   }
 
   /** Unlike keys, channels are common to all of a Redis server's databases. */

@@ -1,5 +1,6 @@
 import type { Redis } from 'ioredis';
 import { randomUUID } from 'node:crypto';
+import { Counts } from '../../limits/counts.js';
 import { otherSide } from '../../rooms/credentials.js';
 import type { Occupant, JoinResult, RoomSide, Store } from '../store.js';
 import { CHECK_MS, redisUnavailable, sendAndForget } from './connection.js';
@@ -15,7 +16,7 @@ type Argument = string | number;
 export class RedisStore implements Store {
   #node = randomUUID();
   #redis: Redis & Record<Script, (...values: Argument[]) => Promise<unknown>>;
-  #holds = new Map<string, number>();
+  #holds = new Counts();
   #rooms = new Map<string, Partial<Record<RoomSide, Occupant>>>();
   #lease: 'held' | 'lapsed' | 'restoring' = 'lapsed';
   #renewer = setInterval(() => sendAndForget(this.#renew()), CHECK_MS).unref();
@@ -57,14 +58,12 @@ export class RedisStore implements Store {
 
   async hold(key: string, limit: number): Promise<boolean> {
     if ((await this.#ask<number>('ntHold', key, limit)) === 0) return false;
-    this.#holds.set(key, (this.#holds.get(key) ?? 0) + 1);
+    this.#holds.add(key, 1);
     return true;
   }
 
   release(key: string): void {
-    const held = this.#holds.get(key) ?? 0;
-    if (held > 1) this.#holds.set(key, held - 1);
-    else this.#holds.delete(key);
+    this.#holds.add(key, -1);
     sendAndForget(this.#run('ntRelease', key));
   }
 

@@ -4,6 +4,7 @@ import { connect } from '../../../signaling/store/redis/connection.js';
 import { RedisStore } from '../../../signaling/store/redis/store.js';
 import { Telemetry } from '../../../signaling/telemetry.js';
 import { startServer } from '../../signaling/support/clients.js';
+import { prefixContract } from '../../signaling/limits/contract.js';
 import { relayContract } from '../../signaling/relay/contract.js';
 import { roomContract } from '../../signaling/rooms/contract.js';
 import { storeContract } from '../../signaling/store/contract.js';
@@ -26,3 +27,4 @@ describe('the Redis store', () =>
   ));
 describe('rooms and codes across two nodes', () => roomContract(start));
 describe('the relay across two nodes', () => relayContract(start));
+describe('IPv6 prefixes across two nodes', () => prefixContract(start));
