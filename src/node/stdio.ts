@@ -1,6 +1,6 @@
 // Stdin and stdout for bytes that matter. Node's own streams read nothing from a descriptor of a kind that they
 // do not know, such as a block device, throw away what is written to one, and take a short write for a whole one.
-import { createReadStream, createWriteStream, fstatSync, writeSync } from 'node:fs';
+import { createReadStream, createWriteStream, fstatSync, writeSync, type Stats } from 'node:fs';
 import { Socket } from 'node:net';
 import { Readable, Writable } from 'node:stream';
 import { NtError } from '../base/errors.js';
@@ -62,8 +62,18 @@ function chooseStdout(): Writable {
   return process.stdout;
 }
 
+/** What a descriptor is, if the system will say. On Windows that takes a right which a handle for writing may lack. */
+export function describeOutput(fd: number): Stats | undefined {
+  try {
+    return fstatSync(fd);
+  } catch (error) {
+    if (process.platform === 'win32') return undefined;
+    throw error;
+  }
+}
+
 function descriptorStream(fd: number): Writable {
-  const isSocket = fstatSync(fd).isSocket();
+  const isSocket = describeOutput(fd)?.isSocket();
   const stream = new Writable({
     write(chunk: Buffer, _encoding, done) {
       try {

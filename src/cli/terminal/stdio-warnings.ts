@@ -1,5 +1,6 @@
 // Ways to lose bytes before they reach stdin or after they leave stdout, which no read or write reports.
 import { fstatSync, readSync, statSync, writeSync } from 'node:fs';
+import { Socket } from 'node:net';
 import type { Display } from './display/display.js';
 
 /** Warns if the stream that is about to carry payload is likely to lose or change it. */
@@ -8,7 +9,7 @@ export function warnAboutStdio(name: 'stdin' | 'stdout', display: Display): void
   const fd = name === 'stdin' ? 0 : 1;
   if (process.platform !== 'win32') {
     if (mayHaveBeenClosed(fd)) warn(`The ${name} of nt is closed, or is /dev/null.`);
-  } else if (!process[name].isTTY && !fstatSync(fd).isFile() && isUnderPowerShell(process.env))
+  } else if (!process[name].isTTY && process[name] instanceof Socket && isUnderPowerShell(process.env))
     warn(
       `PowerShell may change what passes through ${name} as if it were text. Use cmd /c "..." for the pipeline.`,
     );

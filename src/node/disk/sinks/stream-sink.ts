@@ -1,10 +1,9 @@
-import { fstatSync } from 'node:fs';
 import type { Writable } from 'node:stream';
 import { NtError } from '../../../base/errors.js';
 import { abortable } from '../../../base/waiting.js';
 import type { Sink } from '../../../transfer/index.js';
 import { free } from '../../free.js';
-import { openStdout } from '../../stdio.js';
+import { describeOutput, openStdout } from '../../stdio.js';
 import { cannot, disk, unless } from '../disk.js';
 import { UNSUPPORTED } from '../writing/metadata.js';
 
@@ -16,8 +15,8 @@ function descriptorOf(stream: Writable): number | undefined {
 export async function flushStream(stream: Writable): Promise<void> {
   const fd = descriptorOf(stream);
   if (fd === undefined) return;
-  const stats = fstatSync(fd);
-  if (stats.isFile() || stats.isBlockDevice()) await disk.fsync(fd).catch(unless(...UNSUPPORTED));
+  const stats = describeOutput(fd);
+  if (!stats || stats.isFile() || stats.isBlockDevice()) await disk.fsync(fd).catch(unless(...UNSUPPORTED));
 }
 
 /** Writes the contents to a stream, and leaves it open. */
