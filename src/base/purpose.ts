@@ -10,6 +10,8 @@ interface Traits {
   use: string;
   /** What a guest runs, without `nt` and the code. */
   verb: string;
+  /** Whether the web page can be the guest. */
+  hasPage?: true;
   /** What messages call each side, where "other side" will not do. */
   sides?: Record<Role, string>;
 }
@@ -23,6 +25,7 @@ export const PURPOSES: Record<Purpose, Traits> = {
     number: 0,
     use: 'receiving files or text',
     verb: 'recv',
+    hasPage: true,
     sides: { host: 'sender', guest: 'receiver' },
   },
   pipe: { tag: 'io', number: 3, use: 'a pipe', verb: 'pipe' },

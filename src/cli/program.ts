@@ -4,7 +4,10 @@ import manifest from '../../package.json' with { type: 'json' };
 import { NtError } from '../base/errors.js';
 import { completionCommand } from './commands/completion/command.js';
 import { configCommand } from './commands/config/command.js';
+import { connectCommand } from './commands/connect/command.js';
 import { doctorCommand } from './commands/doctor/command.js';
+import { exposeCommand } from './commands/expose/command.js';
+import { pipeCommand } from './commands/pipe/command.js';
 import { recvCommand } from './commands/recv/command.js';
 import { sendCommand } from './commands/send/command.js';
 import { webExportCommand } from './commands/web-export/command.js';
@@ -21,7 +24,7 @@ export async function buildProgram({
   writeOut = () => undefined,
 }: { withServer?: boolean; writeOut?: (text: string) => void } = {}): Promise<Command> {
   const program = new Command('nt')
-    .description('Sends files with a short code: end-to-end encrypted, peer to peer.')
+    .description('Reaches another machine by a short code: end-to-end encrypted, peer to peer.')
     .usage('<command> [options]\n       nt <code> [dir]')
     .version(manifest.version, '-V, --version', 'print the version')
     .enablePositionalOptions()
@@ -35,6 +38,7 @@ export async function buildProgram({
       ),
     );
   for (const make of TRANSFER_COMMANDS) program.addCommand(make());
+  for (const make of [pipeCommand, exposeCommand, connectCommand]) program.addCommand(make());
   if (withServer) program.addCommand((await import('./commands/serve/command.js')).serveCommand());
   program
     .addCommand(configCommand())
@@ -84,7 +88,8 @@ export function wantsJson(args: string[]): boolean {
 
 /** An issued code, a link or a pasted line, or a name and a secret: anything else is a mistyped command. */
 const CODE_SHAPE = /^\W?\d|:\/\/|\S\s+\S|^[^-/\\]+-[^/\\]{8,}$/;
-const COMMAND_NAME = /^(send|recv|receive|serve|config|doctor|web-export|completion|help)$/;
+const COMMAND_NAME =
+  /^(send|recv|receive|pipe|expose|connect|serve|config|doctor|web-export|completion|help)$/;
 
 /** Puts the command first, wherever it stood, and supplies the one that was implied. */
 export function route(args: string[]): string[] {

@@ -1,3 +1,4 @@
+import { NtError } from '../base/errors.js';
 import { readChosen } from './chosen.js';
 import { badCode, type Code } from './code.js';
 import { looksIssued, readIssued } from './issued.js';
@@ -15,4 +16,15 @@ export function parseCode(input: string): Code {
   if (text === '') throw badCode('The code is empty.');
   const code = looksIssued(text) ? readIssued(text) : readChosen(text);
   return server ? { ...code, server } : code;
+}
+
+/** The code, if this is a well-formed issued one. */
+export function readIfIssued(input: string): Code | undefined {
+  try {
+    const code = parseCode(input);
+    return 'slot' in code.room ? code : undefined;
+  } catch (error) {
+    if (error instanceof NtError) return undefined;
+    throw error;
+  }
 }

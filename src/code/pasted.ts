@@ -10,7 +10,7 @@ const LINK = /^[\s<(\p{Quotation_Mark}`]*(https?:\/\/\S*?)[>).\p{Quotation_Mark}
 const LABEL = /^code:\s*/i;
 /** The ways to start a command: `nt`, `nt recv`, `npx nt-transfer recv`, `npm start -- recv` and the like. */
 const COMMAND =
-  /(?:^|[\s/\\`'">])(?:nt(?:-transfer|\.\w+)?['"]?|--)\s+(?:recv|receive)\s|^(?:[$>]\s*)?nt\s+(?!\s|recv\s|receive\s)/i;
+  /(?:^|[\s/\\`'">])(?:nt(?:-transfer|\.\w+)?['"]?|--)\s+(?:recv|receive|pipe|connect)\s|^(?:[$>]\s*)?nt\s+(?!\s|(?:recv|receive|pipe|connect)\s)/i;
 const ARGUMENT = /(?:'[^']*'|"[^"]*"|\S)+/g;
 const FLAG_WITH_VALUE =
   /^--(server|relay|code|api|token|headers|ice|proxy|transit|path|engine|interface|timeout)(?:=(.*))?$/s;

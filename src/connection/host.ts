@@ -1,5 +1,5 @@
 import { NtError } from '../base/errors.js';
-import type { Purpose } from '../base/purpose.js';
+import { type Purpose, PURPOSES } from '../base/purpose.js';
 import { checkWordCount, chooseCode, type Code, makeCode } from '../code/index.js';
 import { prepareHandshake } from '../handshake/index.js';
 import type { Hosted, Rendezvous } from '../rooms/room.js';
@@ -32,7 +32,7 @@ export async function host(
     chosen ?? { purpose, pq, words },
     scope.signal,
   );
-  const link = page && `${page}#${encodeURIComponent(code.text)}`;
+  const link = PURPOSES[purpose].hasPage && page && `${page}#${encodeURIComponent(code.text)}`;
   scope.reporter.emit({ event: 'code', code: code.text, ...(server && { server }), ...(link && { link }) });
   return meet(setup, room, code, prepared);
 }

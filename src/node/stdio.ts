@@ -1,6 +1,14 @@
 // Stdin and stdout for bytes that matter. Node's own streams read nothing from a descriptor of a kind that they
 // do not know, such as a block device, throw away what is written to one, and take a short write for a whole one.
-import { createReadStream, createWriteStream, fstatSync, writeSync, type Stats } from 'node:fs';
+import {
+  closeSync,
+  createReadStream,
+  createWriteStream,
+  fstatSync,
+  openSync,
+  writeSync,
+  type Stats,
+} from 'node:fs';
 import { Socket } from 'node:net';
 import { Readable, Writable } from 'node:stream';
 import { NtError } from '../base/errors.js';
@@ -52,6 +60,18 @@ let stdout: Writable | undefined;
 export function openStdout(): Writable {
   // Each write's callback gets the error, so the event need not end the process.
   return (stdout ??= chooseStdout().on('error', () => undefined));
+}
+
+/** Tells whoever reads stdout that nothing more will come, while the process goes on. Flush it first. */
+export function endStdout(): void {
+  if (process.platform === 'win32') return;
+  const stats = fstatSync(1);
+  // A socket may be stdin too, and can end one way only.
+  if (stats.isSocket()) openStdout().end();
+  if (!stats.isFIFO()) return;
+  closeSync(1);
+  // Takes the free number, so that no other file becomes stdout.
+  openSync('/dev/null', 'w');
 }
 
 function chooseStdout(): Writable {

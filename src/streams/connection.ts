@@ -2,6 +2,7 @@
 import { abortError, NtError, toNtError } from '../base/errors.js';
 import type { Path } from '../base/events.js';
 import type { Role } from '../base/role.js';
+import { onAbort } from '../base/waiting.js';
 import { type Connection, type ConnectionOptions, Scope } from '../connection/index.js';
 import { Multiplexer } from './multiplexer.js';
 import type { Stream } from './stream.js';
@@ -84,8 +85,11 @@ function toWebStreams(stream: Stream): DuplexStream {
     { highWaterMark: 0 },
   );
   const writable = new WritableStream<Uint8Array>({
-    // An abort waits for the write in progress, which may itself wait for a stalled reader.
-    start: ({ signal }) => signal.addEventListener('abort', () => reset(signal.reason)),
+    start(controller) {
+      onAbort(stream.writeFailed, (error) => controller.signal.aborted || controller.error(error));
+      // `abort` would wait for the write in progress, which may itself wait for a stalled reader.
+      controller.signal.addEventListener('abort', () => reset(controller.signal.reason));
+    },
     write(bytes) {
       if (bytes instanceof Uint8Array) return stream.write([bytes]);
       stream.reset();

@@ -25,6 +25,7 @@ export class Stream {
   readonly #owner: StreamOwner;
   readonly #window: ReceiveWindow;
   readonly #changed = new Condition();
+  readonly #writing = new AbortController();
   #unread: Uint8Array[] = [];
   #credit = FIRST_CREDIT_BYTES;
   #incoming: Direction = 'open';
@@ -36,6 +37,16 @@ export class Stream {
     this.#id = id;
     this.#owner = owner;
     this.#window = new ReceiveWindow(owner.budget);
+  }
+
+  /** How much can be written without waiting for the peer's reader. */
+  get credit(): number {
+    return this.#credit;
+  }
+
+  /** Fires, with the reason, if writing is cut short before `end`. */
+  get writeFailed(): AbortSignal {
+    return this.#writing.signal;
   }
 
   /** Call when it is handed to its user. Until then it counts toward the peer's limit, whatever the peer does. */
@@ -91,6 +102,7 @@ export class Stream {
   cut(error: NtError): void {
     if (this.#incoming === 'open') this.#incoming = error;
     if (this.#outgoing === 'open') this.#outgoing = error;
+    if (this.#outgoing === error) this.#writing.abort(error);
     this.#changed.notify();
   }
 
@@ -113,7 +125,8 @@ export class Stream {
       case 'close': {
         const reason = messages.decodeReason(body);
         this.#theirs = 'closed';
-        this.cut(new NtError('reset', `The other side reset the stream${reason ? `: ${reason}` : ''}.`));
+        const message = `The other side reset the stream${reason ? `: ${reason}` : ''}.`;
+        this.cut(new NtError('reset', message, { cause: reason || undefined }));
         this.#forgetIfClosed();
         break;
       }

@@ -34,7 +34,9 @@ const manual = readFileSync(new URL('../../docs/cli.md', import.meta.url), 'utf8
 
 test('the commands', () => {
   const names = program.commands.flatMap((command) => [command.name(), ...command.aliases()]);
-  expect(names.join(' ')).toBe('send recv receive serve config doctor web-export completion');
+  expect(names.join(' ')).toBe(
+    'send recv receive pipe expose connect serve config doctor web-export completion',
+  );
 });
 
 test.each(Object.keys(FLAGS))('the flags of nt %s, each in the manual', (name) => {
@@ -96,7 +98,7 @@ test('the exit statuses, each in the manual', () => {
   expect(byStatus).toEqual({
     1: ['version', 'limit', 'protocol', 'internal'],
     2: ['usage', 'bad-code'],
-    3: ['peer-lost'],
+    3: ['peer-lost', 'reset'],
     4: ['signaling', 'unknown-code'],
     5: ['no-link', 'quota'],
     6: ['disk'],

@@ -8,7 +8,7 @@ import { sharedServer } from '../cli/workplace.js';
 import { exampleFolder, examplesIn, REPORT } from './examples.js';
 
 const server = sharedServer();
-const examples = examplesIn('cli.md', 'sh');
+const examples = ['cli.md', 'streams.md'].flatMap((page) => examplesIn(page, 'sh'));
 
 /** What must be true after the example under each heading. */
 const OUTCOMES = {
@@ -26,6 +26,7 @@ const OUTCOMES = {
   Events: ({ read }) => expect(read('events.jsonl')).toMatch(/^\{"event":"code"[^]*"event":"done".*\n$/),
   'Checking a network': ({ screens }) => expect(screens[0]).toMatch(/^ok +.*127\.0\.0\.1[^]*relay/m),
   'Exporting the page': ({ read }) => expect(read('site/index.html')).toContain(server.url),
+  'A pipe': ({ read }) => expect(read('photos.tar')).toContain('photos/b.jpg'),
 };
 
 function sayingYes(line, options) {
@@ -55,7 +56,7 @@ test.each(examples)('%s', async (heading, blocks) => {
   for (const line of lines) {
     const session = sayingYes(line.replace(/\bCODE\b/, code), options);
     sessions.push(session);
-    if (line.includes('nt send')) code = await session.code();
+    if (/nt send|nt pipe$/.test(line)) code = await session.code();
     else await session.exit;
   }
   const results = await Promise.all(sessions.map(({ exit }) => exit));

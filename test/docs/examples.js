@@ -17,7 +17,9 @@ const PACKAGE = {
     export * from ${LIBRARY};
     const confined = (call) => (first, options) => call(first, { ...options, interface: '${LOOPBACK}' });
     export const send = confined(nt.send);
-    export const receive = confined(nt.receive);`,
+    export const receive = confined(nt.receive);
+    export const join = confined(nt.join);
+    export const host = (options) => nt.host({ ...options, interface: '${LOOPBACK}' });`,
 };
 
 const FILES = {

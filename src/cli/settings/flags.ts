@@ -20,9 +20,37 @@ export interface SessionFlags extends NetworkFlags, OutputFlags {
   yes?: true;
 }
 
+export interface HostFlags extends SessionFlags {
+  kem?: string;
+  words?: string;
+  qr?: true;
+}
+
 export const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
-export function addSessionFlags(command: Command): Command {
+/** The flags of a command that issues a code. Only where the page can be the guest is there a link for `qr`. */
+export function addHostFlags(command: Command, { qr = false } = {}): Command {
+  command
+    .optionsGroup('Code and security:')
+    .option('--code <code>', 'choose the code, such as backup-correct-horse')
+    .option('--words <n>', 'the number of words in the code (default: 3)');
+  if (qr) command.option('--qr', 'draw the browser link as a QR code');
+  command
+    .option('--pq', 'add post-quantum encryption; both users compare digits')
+    .option('--kem <name>', 'with --pq: x-wing (default) or x25519-kyber768');
+  return addSessionFlags(command);
+}
+
+/** The flags of a command that enters a code. */
+export function addGuestFlags(command: Command): Command {
+  command
+    .optionsGroup('Code and security:')
+    .option('--code <code>', 'the code, instead of the first argument')
+    .option('--pq', 'insist on post-quantum encryption');
+  return addSessionFlags(command);
+}
+
+function addSessionFlags(command: Command): Command {
   command
     .option('--verify', 'ask whether both sides show the same digits')
     .option('-y, --yes', 'ask nothing: accept the offer and the digits');

@@ -1,24 +1,26 @@
 import type { CodeEvent } from '../../base/events.js';
 import { printable } from '../../base/printable.js';
+import { type Purpose, sideName } from '../../base/purpose.js';
 import type { Settings } from '../../node/config/index.js';
 import type { Display } from './display/display.js';
 import { paint } from './display/paint.js';
 import type { SessionFlags } from '../settings/flags.js';
-import { localLauncher, receiveArguments, withoutCredentials } from './paste-line.js';
+import { localLauncher, guestArguments, withoutCredentials } from './paste-line.js';
 import { printLine } from './stdout.js';
 import { LAN } from '../settings/load.js';
 
 interface InviteOptions {
+  purpose: Purpose;
   settings: Settings;
   flags: SessionFlags;
   qr: ((link: string) => string) | undefined;
 }
 
-/** Tells the sender's user the code, and what the other side does with it. Fails if stdout does not take the code. */
+/** Tells the host's user the code, and what the other side does with it. Fails if stdout does not take the code. */
 export function invite(event: CodeEvent, context: InviteOptions, display: Display): Promise<void> {
   const { code, server, link } = event;
   display.wait(undefined);
-  const printed = printLine(`Code: ${paint('bold', code, process.stdout)}`);
+  const printed = printCode(code, context);
   display.show({ ...event, server: server && withoutCredentials(server) });
   if (context.qr && link === undefined)
     display.show({
@@ -26,15 +28,24 @@ export function invite(event: CodeEvent, context: InviteOptions, display: Displa
       message: 'This server has no web page, so there is no link for a QR code.',
     });
   if (!context.flags.json) display.say(instructions(event, context));
-  display.wait('Waiting for the receiver');
+  display.wait(`Waiting for the ${sideName(context.purpose, 'guest')}`);
   return printed;
 }
 
-function instructions({ code, server, link }: CodeEvent, { settings, flags, qr }: InviteOptions): string {
+/** A pipe's stdout is for the peer's bytes alone. */
+async function printCode(code: string, { purpose, flags }: InviteOptions): Promise<void> {
+  if (purpose !== 'pipe') await printLine(`Code: ${paint('bold', code, process.stdout)}`);
+  else if (!flags.json) process.stderr.write(`Code: ${paint('bold', code)}\n`);
+}
+
+function instructions(
+  { code, server, link }: CodeEvent,
+  { purpose, settings, flags, qr }: InviteOptions,
+): string {
   const step = (title: string, line: string): string => `${title}\n  ${paint('cyan', printable(line))}`;
   const lan = (flags.server ?? flags.relay) === LAN ? LAN : undefined;
   // What -v prints gets pasted into bug reports.
-  const line = receiveArguments(flags.verbose ? 'CODE' : code, {
+  const line = guestArguments(purpose, flags.verbose ? 'CODE' : code, {
     server: server ?? lan,
     api: server && settings.api,
   });
@@ -56,6 +67,11 @@ function instructions({ code, server, link }: CodeEvent, { settings, flags, qr }
       paint('dim', 'or --server URL for a machine that runs nt serve.'),
     );
   else if (settings.token ?? settings.headers ?? server !== withoutCredentials(server))
-    parts.push(paint('dim', "\nThe receiver also needs this server's credentials, which are not shown."));
+    parts.push(
+      paint(
+        'dim',
+        `\nThe ${sideName(purpose, 'guest')} also needs this server's credentials, which are not shown.`,
+      ),
+    );
   return `\n${parts.join('\n')}\n`;
 }

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
+import { type Purpose, PURPOSES } from '../../base/purpose.js';
 
 /** Nothing in such a word is special to sh, zsh, fish, PowerShell or, at its prompt, cmd.exe. */
 const PLAIN = /^[\w./][\w./:+%-]*$/;
@@ -22,13 +23,17 @@ export function withoutCredentials(address: string): string {
     .replace(/[?&]$/, '');
 }
 
-/** What follows the command's name in the line that receives `code`. */
-export function receiveArguments(code: string, where: { server?: string; api?: string }): string {
+/** What follows the command's name in the line that a guest runs with `code`. */
+export function guestArguments(
+  purpose: Purpose,
+  code: string,
+  where: { server?: string; api?: string },
+): string {
   const flags = (['server', 'api'] as const).flatMap((key) => {
     const address = where[key];
     return address === undefined ? [] : [`--${key}`, quote(withoutCredentials(address))];
   });
-  return ['recv', ...flags, quote(code)].join(' ');
+  return [PURPOSES[purpose].verb, ...flags, quote(code)].join(' ');
 }
 
 /** How another terminal on this machine starts this very command, when a plain `nt` would not. */

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { quote, receiveArguments, withoutCredentials } from '../../../src/cli/terminal/paste-line.js';
+import { quote, guestArguments, withoutCredentials } from '../../../src/cli/terminal/paste-line.js';
 import { makeCode, parseCode } from '../../../src/code/index.js';
 
 const CODE = makeCode('4932').text;
@@ -28,7 +28,7 @@ describe('the line to paste', () => {
   test.each(SERVERS)(
     'with %s is bare words and double quotes, which cmd.exe and PowerShell read as sh does',
     (server) => {
-      const line = receiveArguments(CODE, { server });
+      const line = guestArguments('send', CODE, { server });
       expect(line).toMatch(/^recv( [\w./:+%-]+| "[^"$`!]*")+$/);
       expect(parseCode(`nt ${line}`)).toMatchObject({ text: CODE, server });
     },
@@ -40,7 +40,10 @@ describe('the line to paste', () => {
     `node ${quote('C:\\My Tools\\nt\\bin\\nt.js', 'win32')}`,
   ])('is read back after %s', (start) => {
     const server = SERVERS.at(-1);
-    expect(parseCode(`${start} ${receiveArguments(CODE, { server })}`)).toMatchObject({ text: CODE, server });
+    expect(parseCode(`${start} ${guestArguments('send', CODE, { server })}`)).toMatchObject({
+      text: CODE,
+      server,
+    });
   });
 
   test('puts a Windows path in double quotes', () => {
@@ -48,7 +51,9 @@ describe('the line to paste', () => {
   });
 
   test('has no quotes where none are needed', () => {
-    expect(receiveArguments(CODE, { server: 'https://host' })).toBe(`recv --server https://host ${CODE}`);
+    expect(guestArguments('send', CODE, { server: 'https://host' })).toBe(
+      `recv --server https://host ${CODE}`,
+    );
   });
 
   test('where no spelling serves all, Windows gets that of PowerShell', () => {

@@ -61,11 +61,33 @@ test('the example builds without shims, and sends and receives', async () => {
   expect(await digest(await download.path())).toBe(await digest(file));
 });
 
+test("a page's streams talk to nt pipe", async () => {
+  const { page, url } = await openWith('nt-transfer/browser');
+  const command = nt(['pipe', '--server', url], { env: { NT_INTERFACE: '' } });
+  command.child.stdin.end('from the command');
+  const heard = await page.evaluate(
+    async ([code, server]) => {
+      const connection = await window.nt.join(code, { server });
+      const [mine, theirs] = [connection.open(), await connection.accept()];
+      await new Blob(['from the page']).stream().pipeTo(mine.writable);
+      const text = await new Response(theirs.readable).text();
+      await Promise.all([theirs.writable.close(), mine.readable.getReader().read()]);
+      await connection.close();
+      return text;
+    },
+    [await command.code(), url],
+  );
+  const { status, stdout } = await command.exit;
+  expect([heard, status, String(stdout)]).toEqual(['from the command', 0, 'from the page']);
+});
+
 test('its exports, and what they refuse', async () => {
   const { page, url } = await openWith('nt-transfer/browser');
   expect(await page.evaluate(() => Object.keys(window.nt).sort())).toEqual([
     'NtError',
     'completeCode',
+    'host',
+    'join',
     'readCode',
     'receive',
     'send',

@@ -37,7 +37,7 @@ function candidates(program: Command, before: string[], current: string): readon
     return help.visibleOptions(command).map(({ long, description }) => `${long}\t${description}`);
   if (command.name() === 'set' && operands.length === 1) return VALUES[operands[0] ?? ''] ?? [];
   if (operands.length > 0) return [];
-  if (/^\d/.test(current) && /^(nt|recv)$/.test(command.name())) return completeCode(current);
+  if (/^\d/.test(current) && /^(nt|recv|pipe|connect)$/.test(command.name())) return completeCode(current);
   const [argument] = command.registeredArguments;
   if (argument) return argument.name() === 'key' ? SETTING_KEYS : (argument.argChoices ?? []);
   return help.visibleCommands(command).map((each) => `${each.name()}\t${help.subcommandDescription(each)}`);

@@ -13,6 +13,7 @@ import { labelled } from './wrap.js';
 /** How often progress gets a line of its own when stderr is not a terminal. */
 const PLAIN_LINE_MS = 3000;
 const SPINNER = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
+const PEERS = { sender: 'receiver', receiver: 'sender' };
 
 /** The transfer as a person follows it. */
 export class TextDisplay implements Display {
@@ -40,7 +41,7 @@ export class TextDisplay implements Display {
     switch (event.event) {
       case 'sas':
         this.say(describeSas(event));
-        return this.wait(`Waiting for the ${role === 'sender' ? 'receiver' : 'sender'}`);
+        return this.wait(`Waiting for the ${role ? PEERS[role] : 'other side'}`);
       case 'offer':
         this.say(describeOffer(event, { everyName: asks, verb: role === 'sender' ? 'Sending' : 'Offer:' }));
         return this.wait(role === 'sender' ? 'Waiting for the receiver to accept' : 'Starting');

@@ -1,0 +1,67 @@
+// What every command that issues a code does first.
+import { NtError } from '../../base/errors.js';
+import type { TransferEvent } from '../../base/events.js';
+import type { Purpose } from '../../base/purpose.js';
+import { chooseCode, readIfIssued } from '../../code/index.js';
+import { KEM_NAMES, type KemName } from '../../handshake/index.js';
+import type { HostOptions } from '../../index.js';
+import type { HostFlags } from '../settings/flags.js';
+import { codeFromEnv, loadSettings } from '../settings/load.js';
+import { consent } from '../terminal/consent.js';
+import type { Display } from '../terminal/display/display.js';
+import { invite } from '../terminal/invitation.js';
+import { checkPurpose } from './guest.js';
+
+/** The library's options for a host: the settings, the code's shape, the questions, and showing the code. */
+export async function hostOptions(
+  purpose: Purpose,
+  flags: HostFlags,
+  display: Display,
+  interrupted: AbortSignal,
+): Promise<HostOptions> {
+  const code = codeOptions(flags);
+  const settings = await loadSettings(flags);
+  const callbacks = await consent(flags, { pq: code.pq === true, offer: false }, display);
+  const qr = flags.qr && (await import('../terminal/display/qr.js')).drawQr;
+  const codeLost = new AbortController();
+
+  function onEvent(event: TransferEvent): void {
+    if (event.event !== 'code') return display.show(event);
+    invite(event, { purpose, settings, flags, qr }, display).catch((error: unknown) => codeLost.abort(error));
+  }
+
+  return {
+    ...settings,
+    ...code,
+    ...callbacks,
+    onEvent,
+    onLog: flags.verbose && ((message) => display.log(message)),
+    signal: AbortSignal.any([interrupted, codeLost.signal]),
+  };
+}
+
+function codeOptions(flags: HostFlags): HostOptions {
+  const code = flags.code ?? codeFromEnv();
+  const issued = code === undefined ? undefined : readIfIssued(code);
+  if (issued) checkPurpose(issued, undefined, flags);
+  if (flags.words !== undefined && code !== undefined)
+    throw new NtError('usage', '--words cannot go with a chosen code (--code or NT_CODE).');
+  if (flags.words !== undefined && !/^\d+$/.test(flags.words))
+    throw new NtError('usage', '--words must be a whole number.');
+
+  const asked = flags.pq === true;
+  const pq = code === undefined ? asked : chooseCode(code, { pq: asked }).pq;
+  return {
+    code,
+    pq,
+    kem: flags.kem === undefined ? undefined : chooseKem(flags.kem, pq),
+    words: flags.words === undefined ? undefined : Number(flags.words),
+  };
+}
+
+function chooseKem(name: string, pq: boolean): KemName {
+  const kem = KEM_NAMES.find((known) => known === name.toLowerCase());
+  if (!kem) throw new NtError('usage', `--kem must be one of ${KEM_NAMES.join(', ')}.`);
+  if (!pq) throw new NtError('usage', '--kem has no effect without --pq.', { hint: 'Add --pq.' });
+  return kem;
+}

@@ -1,0 +1,52 @@
+// A connection that carries streams, for the length of one command.
+import { NtError } from '../../base/errors.js';
+import type { Purpose } from '../../base/purpose.js';
+import type { Code } from '../../code/index.js';
+import { type Connection, guestCode, host, join, type Scope, scoped } from '../../connection/index.js';
+import type { HostOptions } from '../../index.js';
+import { nodePlatform } from '../../node/platform.js';
+import { Multiplexer } from '../../streams/multiplexer.js';
+import type { OutputFlags } from '../settings/flags.js';
+import type { Display } from '../terminal/display/display.js';
+import { writeEvent } from '../terminal/display/json.js';
+
+export interface StreamsJob {
+  purpose: Purpose;
+  /** Makes this side the guest. */
+  code?: Code;
+  options: HostOptions;
+  flags: OutputFlags;
+  display: Display;
+}
+
+/** Connects, runs `work`, and resolves once the peer has all that was written. */
+export function withStreams(
+  { purpose, code, options, flags, display }: StreamsJob,
+  work: (streams: Multiplexer, scope: Scope) => Promise<void>,
+): Promise<void> {
+  function connect(scope: Scope): Promise<Connection> {
+    const platform = nodePlatform(options, scope.reporter);
+    if (!code) return host(purpose, platform, options, scope);
+    display.wait('Looking for the other side');
+    return join(guestCode(code.text, purpose, options), platform, options, scope);
+  }
+
+  return scoped(options, async (scope) => {
+    const connection = await connect(scope);
+    display.wait(undefined);
+    await connection.use(async () => {
+      await work(new Multiplexer(connection.channel, connection.role), scope);
+      if (!connection.channel.signal.aborted && !(await connection.drain()))
+        throw new NtError('peer-lost', 'The other side did not confirm the last bytes.');
+    });
+    if (flags.json) writeEvent({ event: 'done', path: connection.path });
+  });
+}
+
+/** For a port, the other side's leaving is the ordinary end. */
+export async function untilPeerLeaves(serving: Promise<never>, display: Display): Promise<void> {
+  await serving.catch((error: unknown) => {
+    if (!(error instanceof NtError && error.code === 'cancelled')) throw error;
+    display.say('The other side has left.');
+  });
+}
