@@ -41,9 +41,19 @@ export class Interrupted extends NtError {
   }
 }
 
+/** Node throws wherever a relative path is resolved from a folder that is gone, which is no fault in nt. */
+function explain(error: NtError): NtError {
+  const { cause } = error;
+  if (!(cause instanceof Error && 'syscall' in cause && cause.syscall === 'uv_cwd')) return error;
+  return new NtError('disk', 'The current folder has been deleted, or cannot be reached.', {
+    hint: 'Change to another folder, or give absolute paths.',
+    cause,
+  });
+}
+
 /** Says what went wrong, in one line and a hint, and returns the exit status. */
 export function reportFailure(thrown: unknown, { json }: { json: boolean }): number {
-  const error = toNtError(thrown);
+  const error = explain(toNtError(thrown));
   const { code, message, hint = FAILURES[code].hint } = error;
   if (json) writeEvent({ event: 'error', code, message, hint });
   else process.stderr.write(`${labelled('red', 'Error:', message)}\n${labelled('dim', 'Hint:', hint)}\n`);

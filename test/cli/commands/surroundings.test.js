@@ -65,6 +65,12 @@ test('both sides finish from a working folder that has been deleted', async () =
   expect(stderr).toContain(`Saved as ${at('out/note.txt')}`);
 });
 
+test('a relative destination in a deleted working folder is exit 6, with the cause', async () => {
+  const line = 'mkdir a; cd a; rmdir ../a; nt recv later-correct-horse out -y';
+  const { status, stderr } = await shell(line, workplace(server).options()).exit;
+  expect([status, stderr]).toEqual([6, expect.stringContaining('current folder has been deleted')]);
+});
+
 test.each(['send --text', 'recv later-correct-horse -y'])(
   'nt %s refuses bytes that are not UTF-8',
   async (line) => {
