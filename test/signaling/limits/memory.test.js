@@ -1,4 +1,5 @@
 // Floods from one address against a real `nt serve`, whose memory in use must stay near its budget.
+import { randomUUID } from 'node:crypto';
 import { expect, onTestFinished, test } from 'vitest';
 import { serve } from '../../support/nt.js';
 import { ask, eventually, pair, relayEnd, startServer } from '../support/clients.js';
@@ -16,16 +17,17 @@ test.for(Object.keys(FLOODS))('%s', async (name) => {
   const server = await serve(['--max-total-buffered', String(BUDGET_BYTES), '--handshake-timeout', '120'], {
     env,
   });
-  const used = async (tag) => {
+  const used = async (tag = randomUUID()) => {
     server.child.stdin.write(`${tag}\n`);
     return Number((await server.printed(new RegExp(`${tag} (\\d+) bytes`)))[1]);
   };
-  const before = await used('before');
+  const before = await used();
   const flood = new Flood(server.url);
   onTestFinished(() => flood.close());
   await FLOODS[name](flood, SOCKETS);
   expect((await ask(server.url, '/healthz')).status).toBe(200);
-  expect((await used('after')) - before).toBeLessThan(BUDGET_BYTES + SLACK_BYTES);
+  // The server may still be reading the flood out of the kernel, and its garbage would count.
+  await eventually(async () => expect((await used()) - before).toBeLessThan(BUDGET_BYTES + SLACK_BYTES));
 });
 
 test('of a burst of pings, the first and the last are answered', async () => {
