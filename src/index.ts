@@ -15,7 +15,6 @@ import type {
 import { pageFolder } from './node/page/folder.js';
 import { nodePlatform } from './node/platform.js';
 import { type StreamConnection, streamConnection } from './streams/connection.js';
-import type { Sink } from './transfer/index.js';
 import { checkSenderOptions, receiveOver, sendOver } from './transfer/over-connection.js';
 
 export type { Server, ServerOptions } from '../signaling/index.js';
@@ -62,12 +61,26 @@ export function receive(code: string, options: ReceiveOptions = {}): Promise<Rec
     const sink = await openSink(options, scope.reporter);
     try {
       const joined = await connection.join(parsed, platform, options, scope);
-      const received = await receiveOver(joined, tellingText(sink, options), nodeCodec, options);
+      const received = await receiveOver(joined, sink, nodeCodec, options);
       return sink.files ? { ...received, files: sink.files } : received;
     } finally {
       await sink.close();
     }
   });
+}
+
+/** As `send`, for a receiver who has magic-wormhole. `server` must be `public` or a mailbox server. */
+export function sendWormhole(input: Input, options: SendOptions = {}): Promise<Outcome> {
+  return connection.scoped(options, async (scope) =>
+    (await import('./node/wormhole/index.js')).send(input, options, scope),
+  );
+}
+
+/** As `receive`, from a sender who has magic-wormhole. `server` must be `public` or a mailbox server. */
+export function receiveWormhole(code: string, options: ReceiveOptions = {}): Promise<ReceiveResult> {
+  return connection.scoped(options, async (scope) =>
+    (await import('./node/wormhole/index.js')).receive(code, options, scope),
+  );
 }
 
 /** Reports a code by the `code` event, and resolves with a connection to whoever joins with it. */
@@ -93,14 +106,4 @@ export function join(code: string, options: JoinOptions = {}): Promise<StreamCon
 export async function createServer(options: ServerOptions = {}): Promise<Server> {
   const signaling = await import('../signaling/index.js');
   return signaling.createServer({ ...options, page: options.page ?? pageFolder() });
-}
-
-function tellingText(sink: Sink, { onText }: ReceiveOptions): Sink {
-  return {
-    ...sink,
-    async writeText(bytes, signal) {
-      await sink.writeText?.(bytes, signal);
-      await onText?.(new TextDecoder('utf-8', { ignoreBOM: true }).decode(bytes));
-    },
-  };
 }

@@ -29,6 +29,9 @@ export interface Socket {
   close(): void;
 }
 
+/** The code with which a socket closes when a message is too big for either end. */
+export const CLOSE_TOO_BIG = 1009;
+
 export interface SocketListener {
   message(data: string | Uint8Array): void;
   pong?(): void;

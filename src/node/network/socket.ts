@@ -1,6 +1,6 @@
 import type { Socket as TcpSocket } from 'node:net';
 import type WebSocket from 'ws';
-import type { Socket, SocketListener } from '../../rooms/network.js';
+import { CLOSE_TOO_BIG, type Socket, type SocketListener } from '../../rooms/network.js';
 import { MOST_QUEUED_BYTES } from '../../tunnel/credit.js';
 
 /** A room says little. A server that lets this much pile up is not reading. */
@@ -29,8 +29,14 @@ export class NodeSocket implements Socket {
     });
     ws.on('ping', () => this.#dropIfClogged());
     ws.on('pong', () => this.#tell((listener) => listener.pong?.()));
-    ws.on('error', () => ws.terminate());
-    ws.on('close', (code, reason) => this.#tell((listener) => listener.closed(code, reason.toString())));
+    let ownCode: number | undefined;
+    ws.on('error', (error) => {
+      if ('code' in error && error.code === 'WS_ERR_UNSUPPORTED_MESSAGE_LENGTH') ownCode = CLOSE_TOO_BIG;
+      ws.terminate();
+    });
+    ws.on('close', (code, reason) => {
+      this.#tell((listener) => listener.closed(ownCode ?? code, reason.toString()));
+    });
   }
 
   send(data: string | Uint8Array): void {

@@ -8,7 +8,7 @@ import type { Network, Socket } from '../network.js';
 import { type RoomBackend, unknownCode } from '../peer-room.js';
 import { quote, refusal } from '../refusal.js';
 import type { Services } from '../room.js';
-import { MailboxSocket } from './socket.js';
+import { type Application, MailboxSocket } from './socket.js';
 
 /** A host has a nameplate allocated and a guest claims it. A chosen code needs none. */
 export type Claim = { nameplate?: string; mailbox?: undefined } | { mailbox: string; nameplate?: undefined };
@@ -19,25 +19,35 @@ export type Claim = { nameplate?: string; mailbox?: undefined } | { mailbox: str
  */
 const CHOSEN_SIDES: Record<Role, string> = { host: 'aaaaaaaaaa', guest: 'bbbbbbbbbb' };
 const RELEASE_MS = 500;
+const ROOMS: Application = { id: 'nt-transfer/rooms/v1' };
 
 /** A room in a magic-wormhole mailbox: the nameplate and mailbox that are held, across connections. */
 export class MailboxBackend implements RoomBackend {
   readonly lossy = false;
+  readonly side: string;
+  readonly #application: Application;
   readonly #address: MailboxAddress;
   readonly #network: Network;
   readonly #context: RoomContext;
-  readonly #side: string;
   #nameplate: string | undefined;
   #mailbox: string | undefined;
   #connection: MailboxSocket | undefined;
   #mood: 'lonely' | 'happy' | 'gone' = 'lonely';
   #motdShown = false;
 
-  constructor(claim: Claim, role: Role, address: MailboxAddress, network: Network, context: RoomContext) {
+  constructor(
+    claim: Claim,
+    role: Role,
+    address: MailboxAddress,
+    network: Network,
+    context: RoomContext,
+    application = ROOMS,
+  ) {
+    this.#application = application;
     this.#address = address;
     this.#network = network;
     this.#context = context;
-    this.#side = claim.mailbox ? CHOSEN_SIDES[role] : randomId(5);
+    this.side = claim.mailbox ? CHOSEN_SIDES[role] : randomId(5);
     this.#nameplate = claim.nameplate;
     this.#mailbox = claim.mailbox;
   }
@@ -48,12 +58,12 @@ export class MailboxBackend implements RoomBackend {
       const socket = await this.#open(signal);
       return { socket, nameplate: this.#nameplate ?? '', id: this.#mailbox ?? '' };
     } catch (error) {
-      if (this.#connection?.isOpen) await this.#withdraw();
+      if (this.#connection?.isOpen) await this.withdraw();
       throw error;
     }
   }
 
-  async connect(signal: AbortSignal): Promise<Socket> {
+  async connect(signal: AbortSignal): Promise<MailboxSocket> {
     try {
       return await this.#open(signal);
     } catch (error) {
@@ -72,7 +82,7 @@ export class MailboxBackend implements RoomBackend {
 
   displaced(): void {
     // The rival is the same side to the server, so closing the mailbox would close it for them.
-    if (Object.values(CHOSEN_SIDES).includes(this.#side)) this.#mood = 'gone';
+    if (Object.values(CHOSEN_SIDES).includes(this.side)) this.#mood = 'gone';
   }
 
   async release(signal: AbortSignal): Promise<void> {
@@ -93,7 +103,8 @@ export class MailboxBackend implements RoomBackend {
     await (this.#connection?.isOpen ? giveBack(this.#connection).catch(afresh) : afresh());
   }
 
-  async #withdraw(): Promise<void> {
+  /** Releases, but waits only a moment for the server, and never rejects. */
+  async withdraw(): Promise<void> {
     const { clock, reporter } = this.#context;
     const late = (): NtError => new NtError('signaling', 'no answer');
     await within({ clock, ms: RELEASE_MS, late }, new AbortController().signal, (signal) =>
@@ -126,7 +137,8 @@ export class MailboxBackend implements RoomBackend {
     const opened = await promptly(this.#context, signal, (signal) => this.#network.socket(url, signal));
     if ('status' in opened) throw refusal(name, opened, 'mailbox');
     const connection: MailboxSocket = new MailboxSocket(opened, {
-      side: this.#side,
+      application: this.#application,
+      side: this.side,
       serverName: name,
       crowded: unknownCode,
       motd: (text) => this.#showMotd(text),

@@ -16,6 +16,7 @@ export const Response = v.variant('type', [
   v.object({
     type: v.literal('message'),
     side: v.string(),
+    phase: v.string(),
     body: v.pipe(
       v.string(),
       v.regex(/^[0-9a-f]*$/i),

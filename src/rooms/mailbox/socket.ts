@@ -6,12 +6,19 @@ import type { Socket, SocketListener } from '../network.js';
 import { quote } from '../refusal.js';
 import { type Command, type Reply, Response } from './messages.js';
 
-const APP_ID = 'nt-transfer/rooms/v1';
 /** Frames that may arrive between the end of the replay and the room's starting to listen. */
 const MAX_EARLY_FRAMES = 64;
 const CLOSE_PROTOCOL_ERROR = 1002;
 
+/** What a mailbox is used for. The server keeps the nameplates of each application apart. */
+export interface Application {
+  id: string;
+  /** Hears every message in the mailbox: both sides', and the replay of older ones on each connection. */
+  heard?(message: Reply<'message'>): void;
+}
+
 export interface MailboxSocketOptions {
+  application: Application;
   side: string;
   serverName: string;
   motd(text: string): void;
@@ -46,7 +53,7 @@ export class MailboxSocket implements Socket {
       message: (data) => this.#hear(decodeJson(Response, data)),
       closed: (code) => this.#fail(this.#error('closed the connection'), code),
     });
-    this.command({ type: 'bind', appid: APP_ID, side: options.side });
+    this.command({ type: 'bind', appid: options.application.id, side: options.side });
   }
 
   get isOpen(): boolean {
@@ -110,6 +117,7 @@ export class MailboxSocket implements Socket {
             : this.#error(`says: ${quote(response.error)}`),
         );
       case 'message':
+        this.#options.application.heard?.(response);
         return this.#message(response);
       case 'pong':
         this.#pongsDue = Math.max(0, this.#pongsDue - 1);

@@ -16,6 +16,18 @@ export interface NodeSink extends Sink {
 
 /** A destination that cannot be written to fails here, with `disk`. */
 export async function openSink(options: SinkOptions, reporter: Reporter): Promise<NodeSink> {
+  const sink = await openDestination(options, reporter);
+  const { onText } = options;
+  return {
+    ...sink,
+    async writeText(bytes, signal) {
+      await sink.writeText?.(bytes, signal);
+      await onText?.(new TextDecoder('utf-8', { ignoreBOM: true }).decode(bytes));
+    },
+  };
+}
+
+async function openDestination(options: SinkOptions, reporter: Reporter): Promise<NodeSink> {
   const { dir, stream, memory = false, overwrite = false, tar = false } = options;
   const archived = (sink: Sink): Sink => (tar ? tarSink(sink, 'always', reporter) : sink);
   if ([dir !== undefined, stream !== undefined, memory !== false].filter(Boolean).length > 1) {

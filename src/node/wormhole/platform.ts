@@ -1,0 +1,32 @@
+import { createHash } from 'node:crypto';
+import { tmpdir } from 'node:os';
+import { crc32 } from 'node:zlib';
+import { systemClock } from '../../base/clock.js';
+import type { Reporter } from '../../base/events.js';
+import type { WormholePlatform } from '../../wormhole/platform.js';
+import { dialServer } from '../network/dial.js';
+import { checkInterface } from '../network/interfaces.js';
+import type { NetworkOptions, SinkOptions } from '../options.js';
+import { serverNetwork } from '../rendezvous.js';
+import { directTcp } from './direct.js';
+import { loadSecretbox } from './secretbox.js';
+
+export function wormholePlatform(
+  options: NetworkOptions & SinkOptions,
+  reporter: Reporter,
+): WormholePlatform {
+  const { proxy, interface: only, dir = '.', stream, memory = false } = options;
+  checkInterface(only);
+  // The temporary folder is often small or in memory, so a zip waits beside its destination if there is one.
+  const spoolFolder = stream || memory !== false ? tmpdir() : dir;
+  return {
+    clock: systemClock,
+    network: serverNetwork(options),
+    secretbox: loadSecretbox(reporter),
+    sha256: () => createHash('sha256'),
+    crc32,
+    direct: proxy ? undefined : directTcp(only),
+    dialRelay: (address, signal) => dialServer(address, { proxy }, signal),
+    openSpool: async (size) => (await import('./spool.js')).openSpool(spoolFolder, size),
+  };
+}
