@@ -50,7 +50,7 @@ export class Connection {
     this.#keys = keys;
     this.#tunnel = tunnel;
     this.#signals = signals;
-    this.#dialer = new Dialer({ role, transports, tunnel, room, signals, clock, reporter, timeoutMs });
+    this.#dialer = new Dialer({ secrets, transports, tunnel, room, signals, clock, reporter, timeoutMs });
     this.#forget = onAbort(setup.signal, (error) => tunnel.fail(error));
   }
 

@@ -1,6 +1,8 @@
 import type { Clock } from '../base/clock.js';
+import type { TransitAccess } from '../links/relays/transit.js';
 import type { TcpOpener } from '../links/tcp.js';
 import type { EngineLoader } from '../links/webrtc/links.js';
+import type { NatOpener } from '../links/webrtc/nat.js';
 import type { Rendezvous } from '../rooms/room.js';
 import type { Cipher } from '../tunnel/crypto/cipher.js';
 
@@ -12,4 +14,6 @@ export interface Platform {
   rendezvous(server: string | undefined): Promise<Rendezvous>;
   tcp?: TcpOpener;
   webrtc?: EngineLoader;
+  nat?: NatOpener;
+  transit?: TransitAccess;
 }

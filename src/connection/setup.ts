@@ -64,7 +64,9 @@ function transportsOf(platform: Platform, { path = 'auto', ice }: ConnectionOpti
   return {
     tcp: allows('tcp') ? platform.tcp : undefined,
     webrtc: allows('webrtc') ? platform.webrtc : undefined,
+    nat: allows('webrtc') ? platform.nat : undefined,
     relay: allows('relay'),
+    transit: platform.transit,
     iceServers: ice?.length ? iceServersOf(ice) : undefined,
   };
 }

@@ -14,6 +14,11 @@ const whole = (least: number, most: number): v.GenericSchema<number> =>
 const text = (most: number): v.GenericSchema<string> => v.pipe(v.string(), v.maxLength(most));
 const Serial = whole(0, 2 ** 31);
 const AddressSchema = v.object({ host: text(45), port: whole(1, 65535) });
+const NatMappingSchema = v.object({ ...AddressSchema.entries, symmetric: v.boolean() });
+/** A transit relay, as `tcp:HOST:PORT`. */
+const Relay = text(264);
+/** A side's own transit relay, and whether it will use one that only the other names. */
+const TransitTermsSchema = v.object({ relay: v.optional(Relay), follows: v.boolean() });
 
 const SignalSchema = v.variant('type', [
   v.object({
@@ -23,17 +28,32 @@ const SignalSchema = v.variant('type', [
     addresses: v.pipe(v.array(AddressSchema), v.maxLength(MOST_ADDRESSES)),
     /** Set while its user compares the digits. A peer that does not know the field leaves it out. */
     hidden: v.optional(v.boolean()),
+    features: v.optional(v.pipe(v.array(text(32)), v.maxLength(16))),
+    transit: v.optional(TransitTermsSchema),
   }),
   v.object({ type: v.literal('more'), count: whole(1, MOST_LINKS) }),
+  v.object({ type: v.literal('widen'), count: whole(1, MOST_LINKS) }),
   v.object({ type: v.literal('offer'), link: Serial, sdp: text(16_384) }),
   v.object({ type: v.literal('answer'), link: Serial, sdp: text(16_384) }),
   v.object({ type: v.literal('candidate'), link: Serial, candidate: text(512) }),
-  v.object({ type: v.literal('relay'), link: Serial }),
+  v.object({ type: v.literal('relay'), link: Serial, early: v.optional(v.boolean()) }),
+  v.object({ type: v.literal('transit'), link: Serial, relay: Relay }),
+  v.object({
+    type: v.literal('birthday'),
+    link: Serial,
+    step: v.picklist(['nat', 'open', 'hit', 'ready']),
+    mapping: v.optional(NatMappingSchema),
+  }),
   v.object({ type: v.literal('farewell'), ...FarewellSchema.entries }),
 ]);
 
 export type Address = v.InferOutput<typeof AddressSchema>;
+export type NatMapping = v.InferOutput<typeof NatMappingSchema>;
+export type TransitTerms = v.InferOutput<typeof TransitTermsSchema>;
 export type Signal = v.InferOutput<typeof SignalSchema>;
+export type SignalOf<Type extends Signal['type']> = Extract<Signal, { type: Type }>;
+/** What a side can do beyond the first release, and lists in its `dial`. */
+export type Feature = 'early-relay' | 'birthday';
 
 /** What the dialers say to each other through the room, sealed and numbered so that the server can do nothing with it. */
 export class Signals {

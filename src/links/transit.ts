@@ -1,10 +1,9 @@
 // A magic-wormhole transit relay joins two TCP connections that present the same token, and carries any bytes.
 import { bytesToHex } from '@noble/hashes/utils.js';
 import { NtError } from '../base/errors.js';
+import { PUBLIC_TRANSIT } from '../rooms/address.js';
 import { type ByteStream, expectText, writeText } from './byte-stream.js';
 import type { Address } from './signals.js';
-
-export const PUBLIC_TRANSIT: Address = { host: 'transit.magic-wormhole.io', port: 4001 };
 
 const SETTING = /^tcp:(?:([\w.-]{1,253})|\[([\da-f:.]{2,45})\]):(\d{1,5})$/i;
 

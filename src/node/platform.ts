@@ -6,6 +6,7 @@ import { nodeCipher } from './cipher.js';
 import { checkInterface } from './network/interfaces.js';
 import { engineLoader } from './engines/load.js';
 import { tcpOn } from './network/tcp.js';
+import { transitAccess } from './network/transit.js';
 import { ENGINE_NAMES, type NetworkOptions } from './options.js';
 import { nodeRendezvous } from './rendezvous.js';
 
@@ -20,9 +21,15 @@ export function nodePlatform(options: ConnectionOptions & NetworkOptions, report
     clock: systemClock,
     cipher: nodeCipher,
     rendezvous: (server) => nodeRendezvous({ ...options, server }, reporter),
+    transit: transitAccess(options),
     ...(!proxy && {
       tcp: tcpOn(options.interface),
       webrtc: engineLoader(options, (message) => reporter.log(message)),
+      // The other engine cannot take over a port.
+      ...(engine !== 'wrtc' && {
+        nat: async (iceServers, signal) =>
+          (await import('./nat/port.js')).openNatPort(iceServers, options.interface, signal),
+      }),
     }),
   };
 }

@@ -1,8 +1,9 @@
 import { NtError } from '../base/errors.js';
-import type { IceServer } from './room.js';
+import type { IceServer, Services } from './room.js';
 
 const PUBLIC_MAILBOX = 'mailbox+wss://relay.magic-wormhole.io/v1';
 const PUBLIC_STUN = 'stun:stun.cloudflare.com:3478';
+export const PUBLIC_TRANSIT = { host: 'transit.magic-wormhole.io', port: 4001 };
 const MAILBOX_PREFIX = /^mailbox\+/i;
 
 export interface ServerSettings {
@@ -27,12 +28,14 @@ export interface MailboxAddress {
   name: string;
   socket: URL;
   iceServers: IceServer[];
+  transit?: Services['transit'];
 }
 
 /** Reads any form of the server setting. Throws `usage` for what is not one. */
 export function parseAddress({ server, api, token }: ServerSettings): SignalingAddress | MailboxAddress {
   const setting = server.trim();
-  if (setting === 'public') return mailboxAt(PUBLIC_MAILBOX, [{ urls: [PUBLIC_STUN] }]);
+  if (setting === 'public')
+    return { ...mailboxAt(PUBLIC_MAILBOX, [{ urls: [PUBLIC_STUN] }]), transit: PUBLIC_TRANSIT };
   if (MAILBOX_PREFIX.test(setting)) return mailboxAt(setting, []);
   return signalingAt({ server: setting, api, token });
 }

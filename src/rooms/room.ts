@@ -38,6 +38,8 @@ export interface Services {
   iceServers: IceServer[];
   /** Absent for as long as the server has not answered. */
   relay?: boolean;
+  /** The magic-wormhole transit relay that goes with this server. */
+  transit?: { host: string; port: number };
 }
 
 /** A room that a host has opened, and how a guest gets there. */

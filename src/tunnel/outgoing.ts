@@ -28,6 +28,7 @@ export class Outgoing {
   #credit = FIRST_CREDIT_BYTES;
   #waiting = 0;
   #movedAt = 0;
+  #relayLimit = { bytesLeft: 0, endsAt: -Infinity };
 
   constructor(clock: Clock) {
     this.#clock = clock;
@@ -56,6 +57,10 @@ export class Outgoing {
   /** Whether it is the network, rather than the peer's reader, that holds most of the credit. */
   get isMostlyInFlight(): boolean {
     return this.#keptCost > BUFFER_BYTES / 2;
+  }
+
+  limitRelay(bytes: number, ms: number): void {
+    this.#relayLimit = { bytesLeft: bytes, endsAt: this.#clock.now() + ms };
   }
 
   add(number: number, message: Uint8Array, sealed: readonly Uint8Array[]): void {
@@ -98,9 +103,12 @@ export class Outgoing {
     let link = roomiest(links);
     for (const record of this.#kept.values()) {
       if (!link) return;
+      const limit = link.path === 'relay' && now < this.#relayLimit.endsAt ? this.#relayLimit : undefined;
+      if (limit && limit.bytesLeft <= 0) return;
       if (record.sentAt === undefined) this.#waiting--;
       else if (now - record.sentAt < patienceMs(link, this.isBacklogged) || link.carries(record.number))
         continue;
+      if (limit) limit.bytesLeft -= record.bytes;
       record.sentAt = now;
       record.timesSent++;
       link.sendRecord(record);

@@ -50,6 +50,7 @@ export class Tunnel implements Channel {
   #sending: Promise<unknown> = Promise.resolve();
   #unsent = 0;
   #nextNumber = 0;
+  #receivedBytes = 0;
   #unprovenLogged = 0;
   #heardAt: number | undefined;
   #congested: { ms: number; since?: number } = { ms: 0 };
@@ -94,6 +95,11 @@ export class Tunnel implements Channel {
     return this.#outgoing.deliveredBytes;
   }
 
+  /** The bytes that have arrived, either way. */
+  get movedBytes(): number {
+    return this.deliveredBytes + this.#receivedBytes;
+  }
+
   get messageBytes(): number {
     const { least, most, perWindow } = RECORD_BYTES;
     const { active } = this.#links;
@@ -107,6 +113,16 @@ export class Tunnel implements Channel {
     const state = new LinkState(link, this.#owner, accepted);
     this.#links.add(state);
     state.listen();
+  }
+
+  /** Whether a link of this path has connected, and has yet to prove itself. */
+  isProving(path: Path): boolean {
+    return this.#links.all.some((state) => state.path === path && !state.isUp);
+  }
+
+  /** For the next `ms`, this side sends no more than about `bytes` through a relay. The rest waits. */
+  limitRelay(bytes: number, ms: number): void {
+    this.#outgoing.limitRelay(bytes, ms);
   }
 
   /** The links of worse paths, and all but the oldest `count` of the best. */
@@ -219,6 +235,7 @@ export class Tunnel implements Channel {
     const message = await this.#records.open(number, sealed);
     if (!message) return 'forged';
     this.messagePath = path;
+    this.#receivedBytes += message.length;
     try {
       this.#incoming.add(number, message);
     } catch (error) {
@@ -253,7 +270,10 @@ export class Tunnel implements Channel {
       down: (state, reason, stranded) => {
         const number = this.#links.remove(state);
         if (reason instanceof NtError && this.#links.active.length === 0) this.fail(reason);
-        if (number === undefined) return this.#logUnproven(state, reason);
+        if (number === undefined) {
+          this.#logUnproven(state, reason);
+          return this.linksChanged.notify();
+        }
         log(`link ${number} down: ${messageOf(reason)}`);
         this.#heardAt = Math.max(this.#heardAt ?? 0, state.heardAt);
         this.#outgoing.reclaim(stranded);

@@ -1,92 +1,7 @@
 // The dialer's decisions, on a virtual clock. Real engines and NATs are in test/connection and test/suites/net.
 import { expect, test } from 'vitest';
 import { NtError } from '../../src/base/errors.js';
-import { AsyncQueue } from '../../src/base/queue.js';
-import { Dialer } from '../../src/links/dialer.js';
-import { Signals } from '../../src/links/signals.js';
-import { linkPair, secretsFor, world } from '../tunnel/world.js';
-
-const ROLES = ['host', 'guest'];
-
-/** Two dialers in a network that the test may change through `net`. */
-function dialing(net) {
-  const { clock, a, b } = world();
-  const inboxes = [new AsyncQueue(), new AsyncQueue()];
-  const [events, accepts, relays] = [[[], []], [], new Map()];
-  const [said, voices, dialers] = [[], [], []];
-  const [attempts, shown] = [
-    [0, 0],
-    [false, false],
-  ];
-
-  const openRelay = async (side, number) => {
-    attempts[side]++;
-    if (!relays.has(number)) relays.set(number, [{}, {}]);
-    const ends = relays.get(number);
-    return Object.assign(ends[side], {
-      send: (data) => clock.after(20, () => ends[1 - side].listener?.message(data)),
-      listen: (listener) => (ends[side].listener = listener),
-      close: () => clock.after(10, () => ends[1 - side].listener?.closed(1000, '')),
-    });
-  };
-  const connect = async (side) => {
-    attempts[side]++;
-    if (!net.reachable?.[1 - side]) throw new Error('refused');
-    const [near, far] = linkPair(clock, { ...net.link, spoil: (frame) => (net.reachable ? [frame] : []) });
-    accepts[1 - side](far);
-    return near;
-  };
-
-  [a, b].forEach((tunnel, side) => {
-    const room = {
-      send: (message) => (
-        said.push(message),
-        clock.after(10, () => net.mute?.[side] || inboxes[1 - side].push(message))
-      ),
-      receive: (signal) => inboxes[side].take(signal),
-      services: async () => ({ iceServers: [], relay: net.relay ?? false, ...net.services?.[side] }),
-      openRelay: (number) => openRelay(side, number),
-      probe: () => 0,
-    };
-    const tcp = async (accept) => {
-      accepts[side] = accept;
-      return {
-        addresses: () => ((shown[side] = true), [{ host: '192.0.2.7', port: 7 }]),
-        connect: () => connect(side),
-        close: () => 0,
-      };
-    };
-    const reporter = { emit: (event) => events[side].push(event.path ?? 'reconnecting'), log: () => 0 };
-    const signals = new Signals(room, secretsFor(ROLES[side]));
-    voices.push(signals);
-    const transports = { tcp: net.relayOnly?.[side] ? undefined : tcp, relay: true };
-    if (net.released?.[side]) {
-      const send = signals.send.bind(signals);
-      signals.send = (signal) => send({ ...signal, hidden: undefined });
-    }
-    dialers[side] = new Dialer({
-      role: ROLES[side],
-      transports,
-      tunnel,
-      room,
-      signals,
-      clock,
-      reporter,
-      timeoutMs: 300_000,
-    });
-    dialers[side].run({ hidden: net.hidden?.[side] });
-  });
-  return { clock, a, b, events, inboxes, relays, said, voices, attempts, dialers, shown };
-}
-
-async function flood({ clock, a, b }, ms) {
-  const forever = async (step) => {
-    for (;;) await step();
-  };
-  forever(() => a.send(new Uint8Array(a.messageBytes)));
-  forever(() => b.receive());
-  await clock.run(ms);
-}
+import { dialing, flood, ROLES } from './dialing.js';
 
 test.each([
   [1, 1],
@@ -108,8 +23,8 @@ test.each([
   },
 );
 
-test('the relay opens after about 3 s, and gives way when a direct link becomes possible', async () => {
-  const net = { relay: true };
+test('for a released guest the relay opens after about 3 s, and gives way to a direct link', async () => {
+  const net = { relay: true, released: [false, true] };
   const { clock, events } = dialing(net);
   await clock.run(2900);
   expect(events).toEqual([[], []]);
@@ -205,13 +120,23 @@ test.each([
 
 test.each([
   ['each has a rate of its own', [false, true], { delay: 25, rate: 500 }, 8],
-  ['only the receiver can open them', [true, false], { delay: 25, rate: 500 }, 8],
+  ['only the guest can open them', [true, false], { delay: 25, rate: 500 }, 8],
   ['they share one cable', [false, true], { delay: 25, rate: 500, cable: [0, 0] }, 4],
   ['the path is short', [false, true], { delay: 1, rate: 2000 }, 1],
 ])('links are added only while they help, when %s', async (_, reachable, link, count) => {
   const pair = dialing({ reachable, link });
   await flood(pair, 8000);
   expect(pair.a.links).toHaveLength(count);
+});
+
+test.each([
+  ['tcp', 'the host connects', { reachable: [false, true] }],
+  ['tcp', 'the guest connects', { reachable: [true, false] }],
+  ['webrtc', 'the host offers', { webrtc: true, ice: true }],
+])('a host that only receives gets more %s links too, where %s', async (path, _, net) => {
+  const pair = dialing({ ...net, link: { delay: 25, rate: 300 } });
+  await flood(pair, 8000, 'guest');
+  expect([pair.a.path, pair.a.links.length]).toEqual([path, 8]);
 });
 
 test('a link that carries much in a round trip gets company only late', async () => {

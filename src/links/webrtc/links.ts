@@ -22,6 +22,8 @@ export class WebRtcLinks {
   readonly #load: EngineLoader;
   readonly #iceServers: IceServer[] | undefined;
   readonly #attempts = new Map<number, WebRtcAttempt>();
+  /** Engines for the links that the birthday method has found a way for. */
+  readonly #assigned = new Map<number, Engine>();
   #offered = 0;
   #failedTries = 0;
   #lastTry: WebRtcAttempt | undefined;
@@ -36,8 +38,17 @@ export class WebRtcLinks {
     onAbort(context.tunnel.signal, () => this.#attempts.forEach((attempt) => attempt.abandon()));
   }
 
-  offer(): void {
-    const number = this.#offered++;
+  /** The number for a link that will be offered later. */
+  reserve(): number {
+    return this.#offered++;
+  }
+
+  /** Has one link made by this engine. */
+  assign(number: number, engine: Engine): void {
+    this.#assigned.set(number, engine);
+  }
+
+  offer(number = this.reserve()): void {
     this.#step(number, async () => {
       // The two ways take turns until one works, and parallel links are made in that way.
       const parallel = this.#context.tunnel.path === 'webrtc';
@@ -80,7 +91,7 @@ export class WebRtcLinks {
     const { room, tunnel } = this.#context;
     const known = this.#iceServers ?? (await room.services(tunnel.signal)).iceServers;
     const iceServers = part === 'offer without UDP TURN' ? withoutUdpTurn(known) : known;
-    const engine = await this.#load(iceServers, part !== 'answer');
+    const engine = this.#assigned.get(number) ?? (await this.#load(iceServers, part !== 'answer'));
     if (tunnel.signal.aborted || this.#attempts.size >= MOST_ATTEMPTS) return undefined;
     const attempt = new WebRtcAttempt(this.#context, number, engine, iceServers, () =>
       this.#attempts.delete(number),

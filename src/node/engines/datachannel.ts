@@ -10,12 +10,13 @@ const SCTP_BUFFER_BYTES = 4 * 1024 * 1024;
 
 setSctpSettings({ recvBufferSize: SCTP_BUFFER_BYTES, sendBufferSize: SCTP_BUFFER_BYTES });
 
-/** The engine on node-datachannel, on one address or on all. */
-export function datachannelEngine(bindAddress: () => string | undefined): Engine {
+/** The engine on node-datachannel, on one address or on all. With a `port` it can make one connection. */
+export function datachannelEngine(bindAddress: () => string | undefined, port?: number): Engine {
   return (iceServers, listener) => {
     const connection = new PeerConnection('nt', {
       iceServers: iceServers.flatMap(nativeServers),
       bindAddress: bindAddress(),
+      ...(port && { portRangeBegin: port, portRangeEnd: port }),
       disableAutoNegotiation: true,
     });
     const described = new Promise<string>((resolve) => connection.onLocalDescription(resolve));

@@ -8,8 +8,11 @@ import type { IceServer } from '../../rooms/room.js';
 import { canReach, directAddresses, localAddresses } from '../network/interfaces.js';
 import type { EngineName, NetworkOptions } from '../options.js';
 
-/** Loads one engine, held to the interface `only`. Rejects with `no-link` where it is not installed or cannot run. */
-export async function loadEngine(name: EngineName, only?: string): Promise<Engine> {
+/**
+ * Loads one engine, held to the interface `only`, and `datachannel` also to a UDP `port`.
+ * Rejects with `no-link` where it is not installed or cannot run.
+ */
+export async function loadEngine(name: EngineName, only?: string, port?: number): Promise<Engine> {
   try {
     if (name === 'wrtc') {
       const { default: wrtc } = await import('@roamhq/wrtc');
@@ -19,7 +22,7 @@ export async function loadEngine(name: EngineName, only?: string): Promise<Engin
     // Left to itself the engine skips loopback, even where there is nothing else.
     const bound = (): boolean => only !== undefined || localAddresses().every(({ internal }) => internal);
     return confine(
-      datachannelEngine(() => (bound() ? directAddresses(only)[0] : undefined)),
+      datachannelEngine(() => (bound() ? directAddresses(only)[0] : undefined), port),
       only,
     );
   } catch (cause) {

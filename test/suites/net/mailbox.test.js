@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { atOnce, errorIn, inLab, lost, SLOWLY } from './site.js';
+import { mailbox, stun } from './wormhole-servers.js';
 
 const SERVER = ['--server', 'mailbox+ws://server.test:4000/v1'];
 const WITH_STUN = [...SERVER, '--ice', 'stun:server.test:3478'];
@@ -11,9 +12,6 @@ print(sum(db.execute("select count(*) from " + t).fetchone()[0] for t in ("namep
 
 atOnce(6);
 
-const mailbox = ({ daemon }, ...args) =>
-  daemon(4000, 'twist3', 'wormhole-mailbox', '--port', 'tcp:4000', '--channel-db', 'db.sqlite', ...args);
-const stun = (site) => site.coturn('--stun-only', '--no-tls');
 const rowsHeld = async ({ lab, folder }) =>
   Number(await lab.run('s', 'python3', '-c', COUNT_ROWS, join(folder, 'db.sqlite')));
 
@@ -36,7 +34,7 @@ inLab(
     for (const { status, events } of await Promise.all([sender.exit, receiver.exit])) {
       expect(status).toBe(5);
       expect(errorIn(events).message).toMatch(/there is no relay/);
-      expect(errorIn(events).hint).toMatch(/nt serve.*TURN/);
+      expect(errorIn(events).hint).toMatch(/--transit.*nt serve.*TURN/);
     }
     expect(await rowsHeld(site)).toBe(0);
   },

@@ -1,9 +1,10 @@
-// Needs tinyproxy, microsocks, nginx and openssl.
+// Needs tinyproxy, microsocks, nginx, openssl, and magic-wormhole's mailbox server and transit relay.
 import { appendFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
 import { certify } from './certify.js';
 import { atOnce, inLab } from './site.js';
+import { mailbox, transit } from './wormhole-servers.js';
 
 atOnce(7);
 
@@ -54,6 +55,14 @@ for (const [scheme, variable] of [
     expect(await site.transfer(server, env)).toBe('relay');
   });
 }
+
+inLab('through SOCKS, the transit relay that one side names is the only way', 'lan', async (site) => {
+  const [{ proxy, strays }] = await Promise.all([wall(site, 'socks5'), mailbox(site), transit(site)]);
+  const args = ['--server', 'mailbox+ws://hidden.test:4000/v1', '--proxy', proxy];
+  const sender = site.send([...args, '--transit', 'tcp:hidden.test:4001']);
+  expect(await site.delivered(sender, site.recv(await sender.code(), args))).toBe('relay');
+  expect(await strays()).toEqual([0, 0]);
+});
 
 inLab('a private CA is refused until it is trusted', 'lan', async (site) => {
   const { flags, trust } = await certify(site, 'server.test');

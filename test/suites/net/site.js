@@ -19,10 +19,13 @@ export function atOnce(maxConcurrency) {
 }
 
 /** A concurrent test in a lab of the given shape. */
-export function inLab(name, shape, body, { size = 4 * MIB } = {}) {
+export function inLab(name, shape, body, { size = 4 * MIB, aliases } = {}) {
   test.concurrent(name, async ({ onTestFinished: finished, onTestFailed, annotate }) => {
     const folder = scratch(finished);
-    const [lab] = await Promise.all([openLab(shape, finished), writeNoise(join(folder, 'file.bin'), size)]);
+    const [lab] = await Promise.all([
+      openLab(shape, finished, { aliases }),
+      writeNoise(join(folder, 'file.bin'), size),
+    ]);
     const site = siteOf(lab, folder, finished);
     onTestFailed(() => console.error(`${name}\n${site.story()}`));
     await body(site, annotate);
@@ -91,8 +94,8 @@ function siteOf(lab, folder, finished) {
       on(host, ['recv', code, join(folder, 'out'), ...flags, ...args], env),
 
     /** Sends from stdin, without end until the result's `finish` is called. */
-    stream(args) {
-      const sender = on('a', ['send', '-', '--stdin-name', 'file.bin', ...flags, ...args]);
+    stream(args, env) {
+      const sender = on('a', ['send', '-', '--stdin-name', 'file.bin', ...flags, ...args], env);
       const [more, hash] = [noise(), createHash('sha256')];
       let flowing = true;
       function* chunks() {
@@ -107,8 +110,8 @@ function siteOf(lab, folder, finished) {
     },
 
     /** Starts the receiver, and returns it once bytes have arrived. */
-    async underway(sender, args) {
-      const receiver = site.recv(await sender.code(), args);
+    async underway(sender, args, env) {
+      const receiver = site.recv(await sender.code(), args, env);
       await receiver.event('progress', ({ bytes }) => bytes > 0);
       return receiver;
     },

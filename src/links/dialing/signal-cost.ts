@@ -1,5 +1,5 @@
 // The attempts that a peer asks for are paced, so that it cannot use up our sockets or flood others with them.
-import type { Signal } from './signals.js';
+import type { Signal } from '../signals.js';
 
 /** In TCP connections. An honest round costs under 40, and widening to eight WebRTC links under 80. */
 export const SIGNAL_BUDGET = { burst: 128, perSecond: 8 };
@@ -11,9 +11,13 @@ export function signalCost(signal: Signal): number {
       return 1 + signal.addresses.length;
     case 'more':
       return signal.count;
+    case 'widen':
+      return signal.count * COST.link;
     case 'offer':
     case 'answer':
     case 'relay':
+    case 'transit':
+    case 'birthday':
       return COST.link;
     case 'candidate':
       return COST.candidate;

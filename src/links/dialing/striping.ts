@@ -1,8 +1,8 @@
-import type { Clock } from '../base/clock.js';
-import type { Path } from '../base/events.js';
-import { sleep } from '../base/waiting.js';
-import type { Tunnel } from '../tunnel/tunnel.js';
-import { MOST_LINKS } from './signals.js';
+import type { Clock } from '../../base/clock.js';
+import type { Path } from '../../base/events.js';
+import { sleep } from '../../base/waiting.js';
+import type { Tunnel } from '../../tunnel/tunnel.js';
+import { MOST_LINKS } from '../signals.js';
 
 /** On a shorter path one link recovers from loss at once, and more would only cost processor time. */
 const LONG_PATH_MS = 8;
@@ -27,7 +27,7 @@ export function linksToKeep(tunnel: Tunnel): number {
 
 /**
  * Adds parallel links while they raise throughput. They do on a long path with random loss, where each
- * connection is held to a rate of its own. Runs until the tunnel ends.
+ * connection is held to a rate of its own. Each side runs this for what it sends, until the tunnel ends.
  */
 export async function stripe(tunnel: Tunnel, clock: Clock, widenTo: (count: number) => void): Promise<never> {
   /** Bytes per millisecond, or `undefined` when more links could not have helped. */
