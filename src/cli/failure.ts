@@ -3,7 +3,7 @@ import { NtError, toNtError, type ErrorCode } from '../base/errors.js';
 import { writeEvent } from './terminal/display/json.js';
 import { labelled } from './terminal/display/wrap.js';
 
-const RESUME = 'To resume, send again and receive into the same folder.';
+const RESUME = 'Start again. To resume a transfer, receive into the same folder.';
 
 /** The exit status for each error, and the advice for one that brings none of its own. */
 export const FAILURES: Record<ErrorCode, { status: number; hint: string }> = {
@@ -32,11 +32,13 @@ export const FAILURES: Record<ErrorCode, { status: number; hint: string }> = {
 
 /** This process was told to stop. */
 export class Interrupted extends NtError {
+  readonly signal: NodeJS.Signals;
   /** What a shell would report for a process that the signal killed. */
   readonly status: number;
 
   constructor(signal: NodeJS.Signals) {
     super('aborted', signal === 'SIGINT' ? 'Interrupted.' : `Interrupted by ${signal}.`);
+    this.signal = signal;
     this.status = 128 + constants.signals[signal];
   }
 }

@@ -26,7 +26,7 @@ test('Ctrl-C while waiting is exit 130 and a line on how to resume', async () =>
   sender.child.kill('SIGINT');
   const { status, stderr } = await sender.exit;
   expect(status).toBe(130);
-  expect(stderr).toMatch(/Error: Interrupted\.\nHint: To resume, [^\n]*\n$/);
+  expect(stderr).toMatch(/Error: Interrupted\.\nHint: Start again\. To resume [^\n]*\n$/);
 });
 
 test('after Ctrl-C the peer is told, and a new code resumes', async () => {

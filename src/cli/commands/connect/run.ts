@@ -4,6 +4,8 @@ import type { Address } from '../../../links/signals.js';
 import { hostAndPort } from '../../../links/transit.js';
 import { PortListener } from '../../../node/ports/listener.js';
 import { splice } from '../../../streams/endpoint.js';
+import { finishWith } from '../../exit.js';
+import { Interrupted } from '../../failure.js';
 import { looksLikeAddress, parseHostAndPort } from '../../settings/address.js';
 import type { SessionFlags } from '../../settings/flags.js';
 import { codeFromEnv } from '../../settings/load.js';
@@ -14,13 +16,18 @@ import { withStdio } from '../../terminal/stdio-endpoint.js';
 import { printLine } from '../../terminal/stdout.js';
 import { withDisplay } from '../../with-display.js';
 
-export function runConnect(words: string[], flags: SessionFlags): Promise<void> {
+export async function runConnect(words: string[], flags: SessionFlags): Promise<void> {
   const { given, place } = splitOperands(words, flags);
-  return withDisplay(flags, { sharesScreen: true }, async (display, signal) => {
+  await withDisplay(flags, { sharesScreen: true }, async (display, signal) => {
     const side = await guestOptions('expose', given, flags, display, signal);
     const job: StreamsJob = { purpose: 'expose', ...side, flags, display };
     if (place !== '-') return listen(job, place);
     await withStdio(display, (stdio) => withStreams(job, (streams) => splice(streams.open(), stdio)));
+  }).catch((error: unknown) => {
+    // That is how ssh dismisses its ProxyCommand after every session, so it is not worth a message.
+    if (place === '-' && error instanceof Interrupted && error.signal === 'SIGHUP')
+      return finishWith(error.status);
+    throw error;
   });
 }
 
