@@ -14,6 +14,7 @@ export const SILENCE_MS = 6000;
 /** Unauthenticated signs of life, such as half a record, keep a link for no longer than this. */
 const TRICKLE_MS = 60_000;
 const PROOF_MS = 10_000;
+const STATUS_DELAY_MS = 2;
 
 export interface SealedRecord {
   number: number;
@@ -53,6 +54,7 @@ export class LinkState {
   #echo = 0;
   #statusSerial = 0;
   #owesStatus = false;
+  #cancelStatus: (() => void) | undefined;
   #greetedAt: number;
   #beatAt: number;
   #heardAt: number;
@@ -104,6 +106,8 @@ export class LinkState {
   sendStatus(): void {
     if (!('keys' in this.#state)) return;
     this.#owesStatus = false;
+    this.#cancelStatus?.();
+    this.#cancelStatus = undefined;
     const beat = this.#beatIsDue;
     if (beat) this.#beatAt = this.#owner.clock.now();
     const body = statusBody({ serial: ++this.#serial, echo: this.#echo, ...this.#owner.acknowledge() }, beat);
@@ -127,6 +131,7 @@ export class LinkState {
   close(reason: string | NtError): void {
     if (this.#state.is === 'down') return;
     this.#state = { is: 'down' };
+    this.#cancelStatus?.();
     this.link.close();
     const stranded = this.#flights.splice(0).map(({ number }) => number);
     this.#owner.down(this, reason, stranded);
@@ -208,8 +213,15 @@ export class LinkState {
       if (large && verdict === 'fresh') this.#heardAt = this.#stirredAt;
       this.#echo = Math.max(this.#echo, serial);
       // Anyone on the way can make up repeats, so they share one answer at the next tick.
-      if (verdict === 'fresh') this.sendStatus();
-      else this.#owesStatus = true;
+      if (verdict === 'repeat') this.#owesStatus = true;
+      else if (large) this.sendStatus();
+      else this.#sendStatusSoon();
     });
+  }
+
+  /** Someone is likely to be waiting for a small record, so it is passed on before it is answered. */
+  #sendStatusSoon(): void {
+    this.#owesStatus = true;
+    this.#cancelStatus ??= this.#owner.clock.after(STATUS_DELAY_MS, () => this.sendStatus());
   }
 }
