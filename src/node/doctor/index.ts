@@ -9,6 +9,7 @@ import { loadEngine } from '../engines/load.js';
 import { ENGINE_NAMES, type NetworkOptions } from '../options.js';
 import { nodeRendezvous } from '../rendezvous.js';
 import type { Finding, Topic } from './finding.js';
+import { checkFirewall, checkLan } from './lan.js';
 import { meetOurselves, type Pair, tryRelay } from './meeting.js';
 import { checkNat } from './nat.js';
 import { summarize } from './summary.js';
@@ -36,6 +37,7 @@ async function* examine(options: Options, signal: AbortSignal): AsyncGenerator<F
   const offered = yield* examineRendezvous(options, signal);
   // Nothing may go around a proxy, and with one no engine is used.
   if (options.proxy) return;
+  yield* await checkFirewall(options);
 
   const iceServers = named ?? offered;
   if (iceServers) {
@@ -72,14 +74,10 @@ async function* examineRendezvous(
   }
   try {
     if (!server) {
-      yield {
-        topic,
-        status: 'ok',
-        message: 'No server is set. A receiver on this machine finds a sender by multicast DNS.',
-      };
+      yield* await checkLan(options.interface, reporter, signal);
       return undefined;
     }
-    const message = `The server at ${parseAddress({ server }).name} brings a sender and a receiver together.`;
+    const message = `The server at ${parseAddress({ server }).name} brings two sides together.`;
     yield { topic, status: 'ok', message };
     for (const message of notices) yield { topic, status: 'warning', message };
     const { relay, iceServers } = await pair[0].services(signal);

@@ -11,7 +11,7 @@ import type { Room, Rendezvous } from '../../rooms/room.js';
 const SAMPLE_BYTES = 64 * 1024;
 const TRIAL_MS = 10_000;
 
-export type Pair = readonly [sender: Room, receiver: Room];
+export type Pair = readonly [host: Room, guest: Room];
 
 /** Plays both sides of a meeting under a real slot. The caller closes both rooms. */
 export async function meetOurselves(rendezvous: Rendezvous, signal: AbortSignal): Promise<Pair> {
@@ -25,7 +25,7 @@ export async function meetOurselves(rendezvous: Rendezvous, signal: AbortSignal)
 }
 
 /** Passes a sample through the relay. Rejects with the reason if it does not arrive. */
-export async function tryRelay([sender, receiver]: Pair, outer: AbortSignal): Promise<void> {
+export async function tryRelay([host, guest]: Pair, outer: AbortSignal): Promise<void> {
   const sockets: Socket[] = [];
   const arrivals = new AsyncQueue<string | Uint8Array>();
   const open = async (room: Room, signal: AbortSignal): Promise<Socket> => {
@@ -41,8 +41,8 @@ export async function tryRelay([sender, receiver]: Pair, outer: AbortSignal): Pr
   try {
     await within({ clock: systemClock, ms: TRIAL_MS, late }, outer, async (signal) => {
       const sample = randomBytes(SAMPLE_BYTES);
-      await open(receiver, signal);
-      (await open(sender, signal)).send(sample);
+      await open(guest, signal);
+      (await open(host, signal)).send(sample);
       if (!sample.equals(Buffer.from(await arrivals.take(signal))))
         throw new NtError('no-link', 'It changed the data.');
     });

@@ -15,6 +15,11 @@ export function summarize(findings: readonly Finding[], proxied: boolean): Findi
   const nat = findings.find(({ topic }) => topic === 'nat')?.nat;
   const punches = works('engine') && (nat === 'none' || nat === 'cone');
 
+  if (
+    works('lan') &&
+    findings.some(({ status, topic }) => status !== 'ok' && (topic === 'lan' || topic === 'firewall'))
+  )
+    return say('warning', 'Transfers work on this machine, but the local network may not get through to it.');
   if (works('lan'))
     return say(
       'ok',

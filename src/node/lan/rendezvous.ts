@@ -6,15 +6,16 @@ import { LanGuest } from './guest.js';
 import { LanHost } from './host.js';
 
 /** Rooms on this machine or its LAN, on the interface `only` or on all. No third party is contacted. */
-export function lanRendezvous(only: string | undefined, reporter: Reporter): Rendezvous {
+export function lanRendezvous(only: string | undefined, reporter: Reporter, port?: number): Rendezvous {
   checkInterface(only);
+  const settings = { interface: only, port };
   return {
-    issue: (signal) => new LanHost(only, reporter).issue(signal),
-    redeem: (slot, signal) => new LanGuest(slot, only, reporter).redeem(signal),
+    issue: (signal) => new LanHost(settings, reporter).issue(signal),
+    redeem: (slot, signal) => new LanGuest(slot, settings, reporter).redeem(signal),
     async join(name, role, signal) {
       const id = derivedRoomId('name', name);
-      if (role === 'host') return new LanHost(only, reporter).join(id, signal);
-      return { room: await new LanGuest(id, only, reporter).join(signal) };
+      if (role === 'host') return new LanHost(settings, reporter).join(id, signal);
+      return { room: await new LanGuest(id, settings, reporter).join(signal) };
     },
   };
 }

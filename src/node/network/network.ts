@@ -31,13 +31,16 @@ export interface NetworkSettings {
   headers?: Record<string, string>;
   proxyFor?: (url: URL) => Promise<URL | undefined>;
   patienceMs?: number;
+  /** The IP address to connect to, whatever a URL names. Unlike a URL, it can have an IPv6 zone. */
+  address?: string;
 }
 
 type Way = { headers: Record<string, string> } & ({ agent: http.Agent } | { createConnection(): TcpSocket });
 
-export function nodeNetwork({ headers, proxyFor, patienceMs }: NetworkSettings = {}): Network {
+export function nodeNetwork({ headers, proxyFor, patienceMs, address }: NetworkSettings = {}): Network {
   const extra = checkHeaders(headers);
-  const pools = { plain: new http.Agent(POOLING), secure: new https.Agent(POOLING) };
+  const pooling = address ? { ...POOLING, host: address } : POOLING;
+  const pools = { plain: new http.Agent(pooling), secure: new https.Agent(pooling) };
   let origin: { origin?: string } = {};
 
   async function reach<T>(

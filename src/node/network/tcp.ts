@@ -8,7 +8,12 @@ import { type Address, MOST_ADDRESSES } from '../../links/signals.js';
 import type { TcpOpener } from '../../links/tcp.js';
 import { MOST_QUEUED_BYTES } from '../../tunnel/credit.js';
 import { free } from '../free.js';
-import { canReach, directAddresses } from './interfaces.js';
+import { firstToSucceed } from './first-to-succeed.js';
+import { canReach, directAddresses, isLinkLocal, linkLocalAddresses, withZone } from './interfaces.js';
+import { fixedPorts } from './ports.js';
+
+type Accept = (link: FramedLink) => void;
+type Route = { host: string; localAddress?: string };
 
 const CONNECT_WITHIN_MS = 4000;
 
@@ -17,10 +22,17 @@ let readBuffer: Buffer | undefined;
 const READ_BYTES = 1024 * 1024;
 
 /** Direct TCP, on the one interface `only` or on all. */
-export function tcpOn(only: string | undefined): TcpOpener {
+export function tcpOn(
+  only: string | undefined,
+  { port, server }: { port?: number; server?: string } = {},
+): TcpOpener {
+  // A peer that was met through a server is seldom on our link, and need not learn these addresses.
+  const linkLocal = (): string[] => (server ? [] : linkLocalAddresses(only).map(withZone));
+  const ownAddresses = (): string[] => [...directAddresses(only), ...linkLocal()];
+  const ports = port ? fixedPorts(port) : [];
   return async (accept) => {
-    const hosts = only ? directAddresses(only) : [undefined];
-    const listening = await Promise.allSettled(hosts.map((host) => listen(host, accept)));
+    const hosts = only ? ownAddresses() : [undefined];
+    const listening = await Promise.allSettled(hosts.map((host) => listenOnFirstFree(host, ports, accept)));
     // A side that may not listen can still connect.
     const servers = listening.flatMap((result) => (result.status === 'fulfilled' ? [result.value] : []));
     return {
@@ -28,7 +40,7 @@ export function tcpOn(only: string | undefined): TcpOpener {
         servers
           .map((server) => server.address() as AddressInfo)
           .flatMap(({ address, port }) =>
-            (only ? [address] : directAddresses()).map((host) => ({ host, port })),
+            (only ? [address] : ownAddresses()).map((host) => ({ host: host.replace(/%.*/, ''), port })),
           )
           .slice(0, MOST_ADDRESSES),
       connect: (address, signal) => dial(address, only, signal),
@@ -37,7 +49,17 @@ export function tcpOn(only: string | undefined): TcpOpener {
   };
 }
 
-async function listen(host: string | undefined, accept: (link: FramedLink) => void): Promise<Server> {
+/** When all the ports are taken, any free one does: the peer may reach it, and we may reach the peer. */
+function listenOnFirstFree(
+  host: string | undefined,
+  [port, ...rest]: number[],
+  accept: Accept,
+): Promise<Server> {
+  if (port === undefined) return listen(host, 0, accept);
+  return listen(host, port, accept).catch(() => listenOnFirstFree(host, rest, accept));
+}
+
+async function listen(host: string | undefined, port: number, accept: Accept): Promise<Server> {
   const server = createServer({ noDelay: true }, (socket) => {
     const link = linkOver(socket);
     socket.on('data', (chunk: Buffer) => {
@@ -46,7 +68,7 @@ async function listen(host: string | undefined, accept: (link: FramedLink) => vo
     });
     accept(link);
   });
-  await once(server.listen({ host, port: 0 }), 'listening');
+  await once(server.listen({ host, port }), 'listening');
   // Failing to accept one connection, as when descriptors run out, leaves the port listening.
   return server.on('error', () => undefined);
 }
@@ -56,12 +78,26 @@ async function dial(
   only: string | undefined,
   signal: AbortSignal,
 ): Promise<FramedLink> {
-  if (!isIP(host) || !canReach(host, only)) throw new NtError('no-link', 'not an address for this interface');
+  const routes = isIP(host) && !host.includes('%') ? routesTo(host, only) : [];
+  if (routes.length === 0) throw new NtError('no-link', 'not an address for this interface');
+  return firstToSucceed(
+    routes.map((route) => (signal) => open({ ...route, port }, signal)),
+    signal,
+    (late) => late.close(),
+  );
+}
+
+/** A link-local address does not say which link it is on, so each is tried. */
+function routesTo(host: string, only: string | undefined): Route[] {
+  if (isLinkLocal(host)) return linkLocalAddresses(only).map(({ zone }) => ({ host: `${host}%${zone}` }));
+  if (!canReach(host, only)) return [];
+  return [{ host, localAddress: only && directAddresses(only).find((own) => isIP(own) === isIP(host)) }];
+}
+
+async function open(route: Route & { port: number }, signal: AbortSignal): Promise<FramedLink> {
   const buffer = (readBuffer ??= Buffer.allocUnsafeSlow(READ_BYTES));
   const socket = connect({
-    host,
-    port,
-    localAddress: only && directAddresses(only).find((address) => isIP(address) === isIP(host)),
+    ...route,
     noDelay: true,
     onread: {
       buffer,
@@ -72,7 +108,7 @@ async function dial(
     },
   });
   const link = linkOver(socket);
-  const late = (): NtError => new NtError('no-link', `no answer from ${host}`);
+  const late = (): NtError => new NtError('no-link', `no answer from ${route.host}`);
   try {
     await within({ clock: systemClock, ms: CONNECT_WITHIN_MS, late }, signal, () => once(socket, 'connect'));
     return link;

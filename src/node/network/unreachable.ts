@@ -1,14 +1,22 @@
 import { messageOf, NtError } from '../../base/errors.js';
 import { quote } from '../../rooms/refusal.js';
 
-const HUNG_UP = /^(ECONNRESET|EPIPE)$/;
+/** Windows says ECONNABORTED of a write to a connection that was reset. */
+const HUNG_UP = /^(ECONNRESET|ECONNABORTED|EPIPE)$/;
+/** macOS 15 says EHOSTUNREACH to a program that it keeps from the local network. */
+export const MACOS_HINT =
+  'For the local network, allow your terminal in System Settings > Privacy & Security > Local Network.';
 const TRUST_HINT = 'For a private certificate authority, set NODE_EXTRA_CA_CERTS to its certificate file.';
 
 /** By Node's error code: the cause in plain words, and what to do about it. */
 const CAUSES: [code: RegExp, cause: string, hint?: string][] = [
   [/^ECONNREFUSED$/, 'the connection was refused'],
   [/^(ENOTFOUND|EAI_AGAIN)$/, 'the name was not found'],
-  [/^(ENETUNREACH|EHOSTUNREACH)$/, 'there is no route to it'],
+  [
+    /^(ENETUNREACH|EHOSTUNREACH)$/,
+    'there is no route to it',
+    process.platform === 'darwin' ? MACOS_HINT : undefined,
+  ],
   [HUNG_UP, 'it hung up'],
   [/^ETIMEDOUT$/, 'it does not answer'],
   [/^(EPROTO|ERR_SSL_WRONG_VERSION_NUMBER)$/, 'TLS failed', 'If the server has no TLS, use http://.'],

@@ -24,7 +24,7 @@ async function neighbour() {
     });
   const whenAsked = (label, action) =>
     mdns.on('query', ({ questions }) => questions[0]?.name.startsWith(`${label}.`) && action());
-  const sighting = (label) =>
+  const announcement = (label) =>
     new Promise((resolve) => {
       mdns.on('response', ({ answers, additionals }) => {
         if (answers[0]?.name.startsWith(`${label}.`))
@@ -32,29 +32,29 @@ async function neighbour() {
       });
       mdns.query(`${label}._nt._tcp.local`, 'SRV');
     });
-  return { announce, whenAsked, sighting };
+  return { announce, whenAsked, announcement };
 }
 
-test('each of several receivers finds its own sender', async () => {
+test('each of several guests finds its own host', async () => {
   const rendezvous = await rendezvousAt();
   const hosts = [await rendezvous.issue(), await rendezvous.issue(), await rendezvous.issue()];
   const rooms = await Promise.all(hosts.map(({ slot }) => rendezvous.redeem(slot)));
   expect(rooms.map(({ id }) => id)).toEqual(hosts.map(({ room }) => room.id));
 });
 
-test('of two senders with one slot, the later gives way and the earlier stays', async () => {
+test('of two hosts with one slot, the later gives way and the earlier stays', async () => {
   const [rendezvous, rival] = [await rendezvousAt(), await neighbour()];
   const late = await rendezvous.issue();
   rival.announce(late.slot, EARLIER);
-  expect((await failure(late.room.met(never))).message).toMatch(/Another sender/);
+  expect((await failure(late.room.met(never))).message).toMatch(/Someone else/);
 
   const early = await rendezvous.issue();
   rival.announce(early.slot, LATER);
-  await rival.sighting(early.slot);
+  await rival.announcement(early.slot);
   await expectTalk(early.room, await rendezvous.redeem(early.slot));
 });
 
-test('a receiver that hears of two senders contacts neither', async () => {
+test('a guest that hears of two hosts contacts neither', async () => {
   const [rivals, server, slot] = [await neighbour(), await webServer(), unusedSlot()];
   // The clock stands still until both answers are in, however loaded the machine is.
   vi.useFakeTimers({ toFake: ['setTimeout'] });
@@ -62,7 +62,7 @@ test('a receiver that hears of two senders contacts neither', async () => {
   const failing = failure((await rendezvousAt()).redeem(slot));
   await new Promise((resolve) => rivals.whenAsked(slot, resolve));
   const marker = unusedSlot();
-  const heard = rivals.sighting(marker);
+  const heard = rivals.announcement(marker);
   for (const [label, id] of [
     [slot, EARLIER],
     [slot, LATER],
@@ -72,18 +72,18 @@ test('a receiver that hears of two senders contacts neither', async () => {
   await heard;
   await new Promise(setImmediate);
   await vi.advanceTimersByTimeAsync(10);
-  expect((await failing).message).toMatch(/Two senders/);
+  expect((await failing).message).toMatch(/Two codes/);
   expect(server.requests).toEqual([]);
 });
 
 test("the user's token and headers do not go to a server that was found on the LAN", async () => {
-  const [sender, server, name] = [await neighbour(), await webServer(), randomUUID()];
+  const [host, server, name] = [await neighbour(), await webServer(), randomUUID()];
   const label = derivedRoomId('name', name);
-  sender.whenAsked(label, () => sender.announce(label, EARLIER, server.port));
+  host.whenAsked(label, () => host.announce(label, EARLIER, server.port));
   await failure(
     (await rendezvousAt(undefined, { token: 'secret', headers: { cookie: 'secret' } })).join(name, 'guest'),
   );
-  expect(server.requests).toHaveLength(1);
+  expect(server.requests).not.toEqual([]);
   expect(JSON.stringify(server.requests.map(({ url, headers }) => [url, headers]))).not.toContain('secret');
 });
 
@@ -93,20 +93,20 @@ test('an unknown slot comes with a hint about --server', async () => {
 
 test('the server is at the address that is announced, and closes with the room', async () => {
   const { room, slot, page, server } = await (await rendezvousAt()).issue();
-  const { address, port } = await (await neighbour()).sighting(slot);
+  const { address, port } = await (await neighbour()).announcement(slot);
   expect([address, page, server]).toEqual(['127.0.0.1', `http://127.0.0.1:${port}/`, undefined]);
   await room.close();
   expect((await once(connect(port, address), 'error'))[0].code).toBe('ECONNREFUSED');
 });
 
 test('the server passes on the last relayed messages before it closes', async () => {
-  const { sender, receiver } = await meet(await rendezvousAt());
-  const [near, far] = await Promise.all([sender, receiver].map((room) => room.openRelay(1, never)));
+  const { sender: host, receiver: guest } = await meet(await rendezvousAt());
+  const [near, far] = await Promise.all([host, guest].map((room) => room.openRelay(1, never)));
   const news = new AsyncQueue();
   far.listen({ message: (data) => news.push(data.length), closed: () => news.push('closed') });
   for (let count = 0; count < 2; count++) near.send(noise()(2 ** 20));
   near.close();
-  await sender.close();
+  await host.close();
   for (const expected of [2 ** 20, 2 ** 20, 'closed']) expect(await news.take(never)).toBe(expected);
 });
 

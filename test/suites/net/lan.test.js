@@ -8,7 +8,7 @@ for (const [shape, host] of [
   ['lan6', '[2001:db8::11]'],
 ]) {
   inLab(
-    `on ${shape}, two hosts find each other, and the link holds the sender's address`,
+    `on ${shape}, two machines find each other, and the link holds the host's address`,
     shape,
     async (site) => {
       const sender = site.send();
@@ -19,7 +19,7 @@ for (const [shape, host] of [
   );
 }
 
-inLab('a sender is found on each of its networks, but held to one, only there', 'lan', async (site) => {
+inLab('a host is found on each of its networks, but held to one, only there', 'lan', async (site) => {
   const { lab } = site;
   await lab.run('a', ...`ip link add eth1 type veth peer name eth1 netns ${lab.name}-b`.split(' '));
   for (const [host, address] of [
@@ -50,7 +50,7 @@ inLab('a machine with nothing but loopback sends to itself', 'lan', async (site)
   await site.delivered(sender, site.recv(await sender.code(), [], {}, 'a'));
 });
 
-inLab("a transfer outlasts the sender's interface going down", 'lan', async (site) => {
+inLab("a transfer outlasts the host's interface going down", 'lan', async (site) => {
   const sender = site.send(SLOWLY);
   const receiver = await site.underway(sender);
   await site.lab.run('a', 'ip', 'link', 'set', 'eth0', 'down');
@@ -59,7 +59,7 @@ inLab("a transfer outlasts the sender's interface going down", 'lan', async (sit
   await site.delivered(sender, receiver);
 });
 
-inLab('a receiver finds its sender again at a new address', 'lan', async (site) => {
+inLab('a guest finds its host again at a new address', 'lan', async (site) => {
   const sender = site.send(SLOWLY);
   const receiver = await site.underway(sender);
   // Both move, so that neither can dial the other's old address.

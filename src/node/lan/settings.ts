@@ -1,0 +1,5 @@
+export interface LanSettings {
+  /** The one interface to use, by name or address. */
+  interface?: string;
+  port?: number;
+}
