@@ -73,11 +73,12 @@ export class MailboxBackend implements RoomBackend {
   }
 
   services(): Promise<Services> {
-    return Promise.resolve({ iceServers: this.#address.iceServers, relay: false });
+    const { iceServers, transit } = this.#address;
+    return Promise.resolve({ iceServers, transit, relay: false });
   }
 
   openRelay(): Promise<Socket> {
-    return Promise.reject(new NtError('no-link', 'A mailbox server has no relay.'));
+    return Promise.reject(new NtError('no-link', 'A mailbox server has no relay of its own.'));
   }
 
   displaced(): void {
