@@ -5,6 +5,7 @@ import type { Platform, ConnectionOptions } from '../connection/index.js';
 import { nodeCipher } from './cipher.js';
 import { checkInterface } from './network/interfaces.js';
 import { engineLoader } from './engines/load.js';
+import { checkPort } from './network/ports.js';
 import { tcpOn } from './network/tcp.js';
 import { transitAccess } from './network/transit.js';
 import { ENGINE_NAMES, type NetworkOptions } from './options.js';
@@ -13,6 +14,7 @@ import { nodeRendezvous } from './rendezvous.js';
 export function nodePlatform(options: ConnectionOptions & NetworkOptions, reporter: Reporter): Platform {
   const { engine, proxy, path } = options;
   checkInterface(options.interface);
+  checkPort(options.port);
   if (engine !== undefined && !ENGINE_NAMES.includes(engine))
     throw new NtError('usage', `The engine must be ${ENGINE_NAMES.join(' or ')}.`);
   if (proxy && (path === 'tcp' || path === 'webrtc'))
@@ -23,7 +25,7 @@ export function nodePlatform(options: ConnectionOptions & NetworkOptions, report
     rendezvous: (server) => nodeRendezvous({ ...options, server }, reporter),
     transit: transitAccess(options),
     ...(!proxy && {
-      tcp: tcpOn(options.interface),
+      tcp: tcpOn(options.interface, options),
       webrtc: engineLoader(options, (message) => reporter.log(message)),
       // The other engine cannot take over a port.
       ...(engine !== 'wrtc' && {

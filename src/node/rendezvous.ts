@@ -26,7 +26,7 @@ export async function nodeRendezvous(
     });
   }
   const { lanRendezvous } = await import('./lan/rendezvous.js');
-  return lanRendezvous(options.interface, reporter);
+  return lanRendezvous(options.interface, reporter, options.port);
 }
 
 /** The way to the user's server, with the user's headers and proxy. */

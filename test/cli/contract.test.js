@@ -13,7 +13,7 @@ import { CONTENT, sharedServer, workplace } from './workplace.js';
 
 // A flag that ends in = takes a value.
 const NETWORK =
-  '--server= --relay= --api= --token= --headers= --ice= --proxy= --transit= --engine= --interface=';
+  '--server= --relay= --api= --token= --headers= --ice= --proxy= --transit= --engine= --interface= --port=';
 const BOTH = `${NETWORK} --code= --pq --path= --timeout= --verify -y --yes --json -q --quiet -v --verbose`;
 const FLAGS = {
   send: `${BOTH} --text= --name= --stdin-name= --exclude= --gitignore --kem= --words= --qr --limit= --no-compress`,
@@ -71,20 +71,21 @@ test('the variables', async () => {
       NT_ICE: 'stun:a,stun:b',
     },
     ...{ NT_PROXY: 'http://c.test', NT_PATH: 'tcp', NT_ENGINE: 'wrtc', NT_INTERFACE: 'en0', NT_TIMEOUT: '9' },
+    NT_PORT: '7460',
     ...{ NT_TRANSIT: 'tcp:d.test:1', NT_CODE: CODE, NT_CONFIG: workplace().at('absent.json') },
   };
   for (const [name, value] of Object.entries(variables)) vi.stubEnv(name, value);
   expect([codeFromEnv(), configPath()]).toEqual([CODE, variables.NT_CONFIG]);
   expect(await loadSettings({})).toEqual({
     ...{ server: 'a.test', api: 'b.test', token: 't', headers: { a: 'b' }, ice: ['stun:a', 'stun:b'] },
-    ...{ proxy: 'http://c.test', path: 'tcp', engine: 'wrtc', interface: 'en0', timeout: 9 },
+    ...{ proxy: 'http://c.test', path: 'tcp', engine: 'wrtc', interface: 'en0', port: 7460, timeout: 9 },
     transit: 'tcp:d.test:1',
   });
 });
 
 test('the settings, each with its variable in the manual', () => {
   expect(SETTING_KEYS.join(' ')).toBe(
-    'server api token headers ice proxy transit path engine interface timeout',
+    'server api token headers ice proxy transit path engine interface port timeout',
   );
   for (const key of SETTING_KEYS) expect(manual).toContain(`\`NT_${key.toUpperCase()}\``);
 });

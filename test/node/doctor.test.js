@@ -94,6 +94,7 @@ test('with a proxy it sends no STUN', async () => {
 
 test('bad options and an interruption are errors, not findings', async () => {
   expect((await failure(findings({ server: 'ftp://host' }))).code).toBe('usage');
+  for (const port of [-1, 1.5, 65_535, '80']) expect((await failure(findings({ port }))).code).toBe('usage');
   expect((await failure(findings({}, AbortSignal.abort()))).code).toBe('aborted');
 });
 

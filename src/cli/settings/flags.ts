@@ -72,7 +72,8 @@ export function addNetworkFlags(command: Command): Command {
     .option('--proxy <url>', 'use only this HTTP or SOCKS5 proxy')
     .option('--transit <address>', 'a magic-wormhole transit relay: tcp:HOST:PORT')
     .option('--engine <name>', 'the WebRTC engine: datachannel or wrtc')
-    .option('--interface <name>', 'use only this network interface');
+    .option('--interface <name>', 'use only this network interface')
+    .option('--port <number>', 'listen on this TCP port and the next');
 }
 
 export function addOutputFlags(command: Command): Command {

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { NtError } from '../../base/errors.js';
 import { isTransit } from '../../links/transit.js';
+import { HIGHEST_PORT } from '../network/ports.js';
 import { ENGINE_NAMES } from '../options.js';
 
 export const PATHS = ['auto', 'webrtc', 'tcp', 'relay'] as const;
@@ -15,6 +16,7 @@ const list = v.pipe(
   text,
   v.transform((items) => items.split(/[\s,]+/).filter(Boolean)),
 );
+const port = v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(HIGHEST_PORT));
 const seconds = v.pipe(v.number(), v.finite(), v.gtValue(0));
 
 /** Each setting reads from text, as a flag or a variable gives it, and from its JSON form. */
@@ -30,6 +32,7 @@ const SCHEMA = v.partial(
     path: v.pipe(text, v.toLowerCase(), v.picklist(PATHS)),
     engine: v.pipe(text, v.toLowerCase(), v.picklist(ENGINE_NAMES)),
     interface: text,
+    port: v.union([port, v.pipe(text, v.digits(), v.transform(Number), port)]),
     timeout: v.union([seconds, v.pipe(text, v.decimal(), v.transform(Number), seconds)]),
   }),
 );
@@ -49,6 +52,7 @@ const EXPECTED: Record<SettingKey, string> = {
   path: `one of ${PATHS.join(', ')}`,
   engine: `one of ${ENGINE_NAMES.join(', ')}`,
   interface: 'the name or address of a network interface',
+  port: `a whole number from 0 to ${HIGHEST_PORT}`,
   timeout: 'a number of seconds above 0',
 };
 

@@ -5,6 +5,7 @@ import { parseAddress } from '../../rooms/address.js';
 import type { IceServer } from '../../rooms/room.js';
 import type { ConnectionOptions } from '../../connection/options.js';
 import { checkInterface } from '../network/interfaces.js';
+import { checkPort } from '../network/ports.js';
 import { loadEngine } from '../engines/load.js';
 import { ENGINE_NAMES, type NetworkOptions } from '../options.js';
 import { nodeRendezvous } from '../rendezvous.js';
@@ -24,6 +25,7 @@ type Options = ConnectionOptions & NetworkOptions;
  */
 export async function* diagnose(options: Options, signal: AbortSignal): AsyncGenerator<Finding> {
   checkInterface(options.interface);
+  checkPort(options.port);
   const findings: Finding[] = [];
   for await (const finding of examine(options, signal)) {
     findings.push(finding);

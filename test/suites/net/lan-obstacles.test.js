@@ -1,11 +1,16 @@
 // What stands between two machines on real local networks.
 import { expect } from 'vitest';
+import { start } from '../../support/nt.js';
 import { atOnce, errorIn, inLab as inAnyLab } from './site.js';
 
 atOnce(4);
 
 const inLab = (name, shape, body) => inAnyLab(name, shape, body, { size: 2 ** 16 });
 const sh = (site, host, script) => site.lab.run(host, 'sh', '-ec', script);
+const FIREWALL = `table inet filter { chain input {
+  type filter hook input priority 0; policy drop; iifname lo accept; ct state established accept; meta l4proto icmpv6 accept;
+}; }`;
+
 /** Leaves eth0 with only these addresses, usable at once, and no route. */
 function readdress(site, host, ...addresses) {
   const adding = addresses.map(
@@ -13,6 +18,9 @@ function readdress(site, host, ...addresses) {
   );
   return sh(site, host, ['ip address flush dev eth0', ...adding].join('\n'));
 }
+
+/** Runs the commands at the end of a hint, as its reader would. */
+const obey = (site, host, hint) => sh(site, host, hint.split('run: ')[1].replaceAll('sudo ', ''));
 
 inLab(
   'the embedded server answers its own link, and no subnet that is routed to it',
@@ -91,6 +99,38 @@ inLab('without IPv6, such a guest is told where the host is', 'lan', async (site
   expect([status, errorIn(events).message]).toEqual([4, expect.stringMatching(/198\.51\.100\.11, outside/)]);
 });
 
+inLab(
+  'with a firewall on both sides, the rules from the doctor and the hint are enough',
+  'lan',
+  async (site) => {
+    for (const host of 'ab') await site.lab.run(host, 'nft', FIREWALL);
+    const doctor = await site.nt('a', ['doctor', '--json', '--engine', 'datachannel', '--port', '7000']).exit;
+    const host = site.send(['--port', '7000', '--path', 'tcp']);
+    const { code, link } = await host.event('code');
+    expect(new URL(link).port).toBe('7000');
+    const guest = await site.recv(code, ['--port', '8000']).exit;
+    const finding = doctor.events.find(({ topic }) => topic === 'firewall');
+    expect(finding.message).toMatch(/nftables.*eth0/);
+    expect(doctor.events.at(-1)).toMatchObject({ topic: 'summary', status: 'warning' });
+    expect(errorIn(guest.events).hint).toMatch(/link.*nftables/);
+
+    await obey(site, 'a', finding.hint);
+    await obey(site, 'b', errorIn(guest.events).hint);
+    // The guest's ports stay shut, so the direct link too must come in by the host's.
+    await site.delivered(host, site.recv(code));
+  },
+);
+
+inLab('when only multicast DNS gets through, both sides name the port', 'lan', async (site) => {
+  await sh(site, 'a', `nft '${FIREWALL}'; nft insert rule inet filter input udp dport 5353 accept`);
+  const host = site.send([], { NT_PORT: '7000' });
+  const guest = site.recv(await host.code());
+  const { message } = await host.event('warning', ({ message }) => message.includes('has not got in'));
+  expect(errorIn((await guest.exit).events).message).toContain('TCP port 7000');
+  await obey(site, 'a', message);
+  await site.delivered(host, site.recv(await host.code()));
+});
+
 inLab('a firewall that stops multicast from leaving is reported', 'lan', async (site) => {
   await readdress(site, 'b', '198.51.100.12/24');
   await site.lab.cut('a');
@@ -101,4 +141,20 @@ inLab('a firewall that stops multicast from leaving is reported', 'lan', async (
   ]);
   expect(errorIn(guest.events).message).toContain('cannot send multicast DNS (EPERM)');
   expect(doctor.events).toContainEqual(expect.objectContaining({ topic: 'lan', status: 'warning' }));
+});
+
+inLab('a port that another program holds is named', 'lan', async (site) => {
+  const holding = `dgram.createSocket('udp4').bind(5353, () => console.log('held'))`;
+  await site.serve();
+  await start([...site.lab.prefix('a'), process.execPath, '-e', holding], {
+    finished: site.lab.on('a').finished,
+  }).printed(/held/);
+  const ends = await Promise.all([
+    site.send().exit,
+    site.nt('s', ['send', '--text', 'x', '--json', '--port', '1234']).exit,
+  ]);
+  expect(ends.map(({ status, events }) => [status, errorIn(events).message])).toEqual([
+    [4, expect.stringContaining('Another program holds UDP port 5353')],
+    [4, expect.stringContaining('TCP port 1234 is in use')],
+  ]);
 });
