@@ -16,7 +16,10 @@ export const FAILURES: Record<ErrorCode, { status: number; hint: string }> = {
     status: 4,
     hint: 'Ask for a new code. Both sides need the same --server: for a sender with none, --server lan.',
   },
-  'no-link': { status: 5, hint: 'Use a server with a relay. nt doctor says what works from here.' },
+  'no-link': {
+    status: 5,
+    hint: 'Use a server with a relay, or --transit. nt doctor says what works from here.',
+  },
   quota: { status: 5, hint: 'Try later, use another server, or ask its operator for more.' },
   disk: { status: 6, hint: 'Check the path, its permissions and the free space, then try again.' },
   'wrong-code': { status: 7, hint: 'A code allows one attempt: get a new code.' },
