@@ -1,5 +1,6 @@
 // The library's face in a browser. What is exported here is promised for good.
 import type { Offer, Outcome } from './base/events.js';
+import type { Purpose } from './base/purpose.js';
 import { browserCodec } from './browser/codec.js';
 import type {
   HostOptions,
@@ -7,6 +8,7 @@ import type {
   JoinOptions,
   ReceiveOptions,
   ReceiveResult,
+  RequestOptions,
   SendOptions,
 } from './browser/options.js';
 import { browserPlatform } from './browser/platform.js';
@@ -27,27 +29,24 @@ export type {
   JoinOptions,
   ReceiveOptions,
   ReceiveResult,
+  RequestOptions,
   SendOptions,
 } from './browser/options.js';
 export { completeCode } from './code/index.js';
 export type { DuplexStream, StreamConnection as Connection } from './streams/connection.js';
 
 /**
- * Offers `input` under a code, which is reported by the `code` event. Resolves once the receiver has
- * everything in place, and rejects with an `NtError`.
+ * Offers `input` under a code, which is reported by the `code` event, or to the request whose code is `code`.
+ * Resolves once the receiver has everything in place, and rejects with an `NtError`.
  */
 export function send(input: Input, options: SendOptions): Promise<Outcome> {
   return connection.scoped(options, async (scope) => {
     checkSenderOptions(options);
+    const connect = connection.asSender(options);
     const source = sourceOf(input);
     try {
       const platform = await browserPlatform(options, scope.reporter);
-      return await sendOver(
-        await connection.host('send', platform, options, scope),
-        source,
-        browserCodec,
-        options,
-      );
+      return await sendOver(await connect(platform, scope), source, browserCodec, options);
     } finally {
       await source.close();
     }
@@ -56,26 +55,14 @@ export function send(input: Input, options: SendOptions): Promise<Outcome> {
 
 /** Takes what is offered under `code`. Resolves once it is in place, and rejects with an `NtError`. */
 export function receive(code: string, options: ReceiveOptions = {}): Promise<ReceiveResult> {
-  return connection.scoped(options, async (scope) => {
-    const sink = new BrowserSink((message) => scope.reporter.emit({ event: 'warning', message }));
-    const acceptOffer = async (offer: Offer, signal: AbortSignal): Promise<boolean> => {
-      const answer = options.acceptOffer ? await options.acceptOffer(offer, signal) : true;
-      if (answer && answer !== true) sink.directTo(answer);
-      return Boolean(answer);
-    };
-    try {
-      const platform = await browserPlatform(options, scope.reporter);
-      const joined = await connection.join(
-        connection.guestCode(code, 'send', options),
-        platform,
-        options,
-        scope,
-      );
-      return { ...(await receiveOver(joined, sink, browserCodec, { acceptOffer })), files: sink.files };
-    } finally {
-      await sink.close();
-    }
-  });
+  return connection.scoped(options, (scope) =>
+    receiveFrom(connection.asReceiver(code, options), options, scope),
+  );
+}
+
+/** Reports a code by the `code` event, and takes what is sent to it. Ends as `receive` does. */
+export function request(options: RequestOptions): Promise<ReceiveResult> {
+  return connection.scoped(options, (scope) => receiveFrom(connection.asRequester(options), options, scope));
 }
 
 /** Reports a code by the `code` event, and resolves with a connection to whoever joins with it. */
@@ -98,10 +85,34 @@ export function join(code: string, options: JoinOptions = {}): Promise<StreamCon
 }
 
 /**
- * Reads a code, a share link or a pasted command without connecting. `server` is the one that came with it.
- * Throws an `NtError` with `bad-code` for a mistyped one.
+ * Reads a code, a share link or a pasted command without connecting. `server` is the one that came with it, and
+ * `purpose` is set when the code is not for `receive`. Throws an `NtError` with `bad-code` for a mistyped one.
  */
-export function readCode(input: string): { code: string; pq: boolean; server?: string } {
-  const { text, pq, server } = parseCode(input);
-  return { code: text, pq, ...(server && { server }) };
+export function readCode(input: string): {
+  code: string;
+  pq: boolean;
+  server?: string;
+  purpose?: Exclude<Purpose, 'send'>;
+} {
+  const { text, pq, server, purpose = 'send' } = parseCode(input);
+  return { code: text, pq, ...(server && { server }), ...(purpose !== 'send' && { purpose }) };
+}
+
+async function receiveFrom(
+  connect: connection.Connect,
+  options: ReceiveOptions,
+  scope: connection.Scope,
+): Promise<ReceiveResult> {
+  const sink = new BrowserSink((message) => scope.reporter.emit({ event: 'warning', message }));
+  const acceptOffer = async (offer: Offer, signal: AbortSignal): Promise<boolean> => {
+    const answer = options.acceptOffer ? await options.acceptOffer(offer, signal) : true;
+    if (answer && answer !== true) sink.directTo(answer);
+    return Boolean(answer);
+  };
+  try {
+    const connected = await connect(await browserPlatform(options, scope.reporter), scope);
+    return { ...(await receiveOver(connected, sink, browserCodec, { acceptOffer })), files: sink.files };
+  } finally {
+    await sink.close();
+  }
 }

@@ -30,22 +30,20 @@ export type {
 } from './node/options.js';
 export type { DuplexStream, StreamConnection as Connection } from './streams/connection.js';
 
+export type RequestOptions = ReceiveOptions & HostOptions;
+
 /**
- * Offers `input` under a code, which is reported by the `code` event. Resolves once the receiver has
- * everything in place, and rejects with an `NtError`.
+ * Offers `input` under a code, which is reported by the `code` event, or to the request whose code is `code`.
+ * Resolves once the receiver has everything in place, and rejects with an `NtError`.
  */
 export function send(input: Input, options: SendOptions = {}): Promise<Outcome> {
   return connection.scoped(options, async (scope) => {
     checkSenderOptions(options);
     const platform = nodePlatform(options, scope.reporter);
+    const connect = connection.asSender(options);
     const source = await openSource(input, options, scope.reporter, scope.signal);
     try {
-      return await sendOver(
-        await connection.host('send', platform, options, scope),
-        source,
-        nodeCodec,
-        options,
-      );
+      return await sendOver(await connect(platform, scope), source, nodeCodec, options);
     } finally {
       await source.close();
     }
@@ -54,19 +52,14 @@ export function send(input: Input, options: SendOptions = {}): Promise<Outcome> 
 
 /** Takes what is offered under `code`. Resolves once it is in place, and rejects with an `NtError`. */
 export function receive(code: string, options: ReceiveOptions = {}): Promise<ReceiveResult> {
-  return connection.scoped(options, async (scope) => {
-    const platform = nodePlatform(options, scope.reporter);
-    // Read first, since a mistyped code should not leave a new, empty folder behind.
-    const parsed = connection.guestCode(code, 'send', options);
-    const sink = await openSink(options, scope.reporter);
-    try {
-      const joined = await connection.join(parsed, platform, options, scope);
-      const received = await receiveOver(joined, sink, nodeCodec, options);
-      return sink.files ? { ...received, files: sink.files } : received;
-    } finally {
-      await sink.close();
-    }
-  });
+  return connection.scoped(options, (scope) =>
+    receiveFrom(connection.asReceiver(code, options), options, scope),
+  );
+}
+
+/** Reports a code by the `code` event, and takes what is sent to it. Ends as `receive` does. */
+export function request(options: RequestOptions = {}): Promise<ReceiveResult> {
+  return connection.scoped(options, (scope) => receiveFrom(connection.asRequester(options), options, scope));
 }
 
 /** As `send`, for a receiver who has magic-wormhole. `server` must be `public` or a mailbox server. */
@@ -106,4 +99,20 @@ export function join(code: string, options: JoinOptions = {}): Promise<StreamCon
 export async function createServer(options: ServerOptions = {}): Promise<Server> {
   const signaling = await import('../signaling/index.js');
   return signaling.createServer({ ...options, page: options.page ?? pageFolder() });
+}
+
+/** The destination is opened first, so that a bad one costs no code. */
+async function receiveFrom(
+  connect: connection.Connect,
+  options: ReceiveOptions,
+  scope: connection.Scope,
+): Promise<ReceiveResult> {
+  const platform = nodePlatform(options, scope.reporter);
+  const sink = await openSink(options, scope.reporter);
+  try {
+    const received = await receiveOver(await connect(platform, scope), sink, nodeCodec, options);
+    return sink.files ? { ...received, files: sink.files } : received;
+  } finally {
+    await sink.close();
+  }
 }

@@ -10,6 +10,8 @@ interface Traits {
   use: string;
   /** What a guest runs, without `nt` and the code. */
   verb: string;
+  /** The flag that takes the code, where it is not an argument. */
+  codeFlag?: string;
   /** Whether the web page can be the guest. */
   hasPage?: true;
   /** What messages call each side, where "other side" will not do. */
@@ -17,7 +19,7 @@ interface Traits {
 }
 
 /** What a connection is for, named for the host's command. A code is good for one purpose only. */
-export type Purpose = 'send' | 'pipe' | 'expose';
+export type Purpose = 'send' | 'request' | 'pipe' | 'expose';
 
 export const PURPOSES: Record<Purpose, Traits> = {
   send: {
@@ -27,6 +29,15 @@ export const PURPOSES: Record<Purpose, Traits> = {
     verb: 'recv',
     hasPage: true,
     sides: { host: 'sender', guest: 'receiver' },
+  },
+  request: {
+    tag: 'up',
+    number: 1,
+    use: 'sending files or text',
+    verb: 'send PATH',
+    codeFlag: '--code',
+    hasPage: true,
+    sides: { host: 'receiver', guest: 'sender' },
   },
   pipe: { tag: 'io', number: 3, use: 'a pipe', verb: 'pipe' },
   expose: { tag: 'tcp', number: 4, use: 'a TCP port', verb: 'connect' },
@@ -38,7 +49,13 @@ export function sideName(purpose: Purpose, role: Role): string {
   return PURPOSES[purpose].sides?.[role] ?? 'other side';
 }
 
+/** What a guest runs, without `nt`. The code and the flags must be quoted for a shell already. */
+export function guestCommand(purpose: Purpose, code = 'CODE', flags: string[] = []): string {
+  const { verb, codeFlag = [] } = PURPOSES[purpose];
+  return [verb, flags, codeFlag, code].flat().join(' ');
+}
+
 /** The error for a guest who came with a code that is for `actual`. `line` is the command to run instead. */
-export function wrongPurpose(actual: Purpose, line = `nt ${PURPOSES[actual].verb} CODE`): NtError {
+export function wrongPurpose(actual: Purpose, line = `nt ${guestCommand(actual)}`): NtError {
   return new NtError('usage', `This code is for ${PURPOSES[actual].use}.`, { hint: `Run: ${line}` });
 }

@@ -23,12 +23,15 @@ export interface HostOptions extends JoinOptions, CodeOptions {
   server: string;
 }
 
-export interface SendOptions extends HostOptions, SenderOptions {}
+/** `server` is needed unless `code` is a request's link, which names one. */
+export interface SendOptions extends JoinOptions, CodeOptions, SenderOptions {}
 
 export interface ReceiveOptions extends ConnectionOptions {
   /** Declines, accepts into memory (`true`, and the default), or accepts into a destination. */
   acceptOffer?: (offer: Offer, signal: AbortSignal) => boolean | Destination | Promise<boolean | Destination>;
 }
+
+export type RequestOptions = ReceiveOptions & HostOptions;
 
 export interface ReceiveResult extends Outcome {
   /** The files, when they were received into memory. */

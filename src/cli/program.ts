@@ -9,6 +9,7 @@ import { doctorCommand } from './commands/doctor/command.js';
 import { exposeCommand } from './commands/expose/command.js';
 import { pipeCommand } from './commands/pipe/command.js';
 import { recvCommand } from './commands/recv/command.js';
+import { requestCommand } from './commands/request/command.js';
 import { sendCommand } from './commands/send/command.js';
 import { webExportCommand } from './commands/web-export/command.js';
 import { examples } from './commands/examples.js';
@@ -38,7 +39,7 @@ export async function buildProgram({
       ),
     );
   for (const make of TRANSFER_COMMANDS) program.addCommand(make());
-  for (const make of [pipeCommand, exposeCommand, connectCommand]) program.addCommand(make());
+  for (const make of [requestCommand, pipeCommand, exposeCommand, connectCommand]) program.addCommand(make());
   if (withServer) program.addCommand((await import('./commands/serve/command.js')).serveCommand());
   program
     .addCommand(configCommand())
@@ -89,7 +90,7 @@ export function wantsJson(args: string[]): boolean {
 /** An issued code, a link or a pasted line, or a name and a secret: anything else is a mistyped command. */
 const CODE_SHAPE = /^\W?\d|:\/\/|\S\s+\S|^[^-/\\]+-[^/\\]{8,}$/;
 const COMMAND_NAME =
-  /^(send|recv|receive|pipe|expose|connect|serve|config|doctor|web-export|completion|help)$/;
+  /^(send|recv|receive|request|pipe|expose|connect|serve|config|doctor|web-export|completion|help)$/;
 
 /** Puts the command first, wherever it stood, and supplies the one that was implied. */
 export function route(args: string[]): string[] {
@@ -122,7 +123,7 @@ export async function run(args: string[]): Promise<void> {
   const routed = route(args);
   let help = '';
   const program = await buildProgram({
-    withServer: !/^(send|recv|receive)$/.test(routed[0] ?? ''),
+    withServer: !/^(send|recv|receive|request)$/.test(routed[0] ?? ''),
     writeOut: (text) => void (help += text),
   });
   try {

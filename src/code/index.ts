@@ -2,4 +2,4 @@ export type { Code } from './code.js';
 export { chooseCode } from './chosen.js';
 export { completeCode } from './complete.js';
 export { checkWordCount, makeCode } from './issued.js';
-export { parseCode, readIfIssued } from './parse.js';
+export { parseCode, readIfIssued, readUnlessChosen } from './parse.js';

@@ -53,6 +53,11 @@ export function looksIssued(text: string): boolean {
   return nearlyNumber && rest.filter((part) => findWord(part) !== undefined).length >= MIN_WORDS;
 }
 
+/** Whether a tidy code has as many parts as the shortest issued one. */
+export function hasEnoughParts(text: string): boolean {
+  return partsOf(text).length > MIN_WORDS;
+}
+
 /** Reads a tidy code that looks issued. */
 export function readIssued(text: string): Code {
   const { parts, ...tags } = withoutTags(partsOf(text));

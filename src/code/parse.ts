@@ -1,7 +1,7 @@
 import { NtError } from '../base/errors.js';
 import { readChosen } from './chosen.js';
 import { badCode, type Code } from './code.js';
-import { looksIssued, readIssued } from './issued.js';
+import { hasEnoughParts, looksIssued, readIssued } from './issued.js';
 import { unwrap } from './pasted.js';
 import { tidy } from './tidy.js';
 
@@ -27,4 +27,19 @@ export function readIfIssued(input: string): Code | undefined {
     if (error instanceof NtError) return undefined;
     throw error;
   }
+}
+
+/**
+ * Reads the code given to a sender, unless it is meant as a chosen one. A mistyped request's code, link or line
+ * throws `bad-code`, or else the sender would host it and wait for nobody.
+ */
+export function readUnlessChosen(input: string): Code | undefined {
+  if (typeof input !== 'string') throw new NtError('usage', 'The code must be a string.');
+  if (input.length > MAX_INPUT_CHARACTERS) throw badCode('The code is too long.');
+  const { code, inSendLine } = unwrap(input);
+  const text = tidy(code);
+  if (looksIssued(text) && (inSendLine || hasEnoughParts(text))) return parseCode(input);
+  if (inSendLine)
+    throw badCode('This line has a chosen code, so it must be run as a command.', 'Paste it into a shell.');
+  return undefined;
 }

@@ -4,6 +4,8 @@ import { badCode } from './code.js';
 export interface Pasted {
   code: string;
   server?: string;
+  /** Set when the code came in the `nt send` line that a requester prints. */
+  inSendLine?: true;
 }
 
 const LINK = /^[\s<(\p{Quotation_Mark}`]*(https?:\/\/\S*?)[>).\p{Quotation_Mark}`]*$/iu;
@@ -11,6 +13,8 @@ const LABEL = /^code:\s*/i;
 /** The ways to start a command: `nt`, `nt recv`, `npx nt-transfer recv`, `npm start -- recv` and the like. */
 const COMMAND =
   /(?:^|[\s/\\`'">])(?:nt(?:-transfer|\.\w+)?['"]?|--)\s+(?:recv|receive|pipe|connect)\s|^(?:[$>]\s*)?nt\s+(?!\s|(?:recv|receive|pipe|connect)\s)/i;
+/** The line that answers a request. Its operands are paths, so only `--code` can hold the code. */
+const SEND_COMMAND = /(?:^|[\s/\\`'">])(?:nt(?:-transfer|\.\w+)?['"]?|--)\s+send\s(?=(?:.*\s)?--code[\s=])/is;
 const ARGUMENT = /(?:'[^']*'|"[^"]*"|\S)+/g;
 const FLAG_WITH_VALUE =
   /^--(server|relay|code|api|token|headers|ice|proxy|transit|path|engine|interface|timeout)(?:=(.*))?$/s;
@@ -24,8 +28,11 @@ export function isWrapped(text: string): boolean {
 
 export function unwrap(input: string): Pasted {
   const text = input.trim();
+  const after = (command: RegExpExecArray): string => text.slice(command.index + command[0].length);
+  const send = SEND_COMMAND.exec(text);
+  if (send) return { ...fromCommand(after(send)), inSendLine: true };
   const command = COMMAND.exec(text);
-  return command ? fromCommand(text.slice(command.index + command[0].length)) : fromLinkOrCode(text);
+  return command ? fromCommand(after(command)) : fromLinkOrCode(text);
 }
 
 function fromLinkOrCode(text: string): Pasted {

@@ -4,14 +4,14 @@ import { expect, test } from 'vitest';
 import manifest from '../../package.json' with { type: 'json' };
 
 const TRANSFER_TYPES =
-  'Connection DuplexStream HostOptions JoinOptions ErrorCode Input Offer Outcome Path ReceiveOptions ReceiveResult SendOptions TransferEvent';
+  'Connection DuplexStream HostOptions JoinOptions ErrorCode Input Offer Outcome Path ReceiveOptions ReceiveResult RequestOptions SendOptions TransferEvent';
 const ENTRY_POINTS = {
   '.': {
-    values: 'NtError createServer host join receive send',
+    values: 'NtError createServer host join receive request send',
     types: `${TRANSFER_TYPES} Server ServerOptions`,
   },
   './browser': {
-    values: 'NtError completeCode host join readCode receive send',
+    values: 'NtError completeCode host join readCode receive request send',
     types: `${TRANSFER_TYPES} Destination Item`,
   },
   './signaling': { values: 'createServer', types: 'Limits LogEntry RelayLimits Server ServerOptions' },

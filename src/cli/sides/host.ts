@@ -18,16 +18,22 @@ export async function hostOptions(
   flags: HostFlags,
   display: Display,
   interrupted: AbortSignal,
+  needs: { offer: boolean; dir?: string } = { offer: false },
 ): Promise<HostOptions> {
   const code = codeOptions(flags);
   const settings = await loadSettings(flags);
-  const callbacks = await consent(flags, { pq: code.pq === true, offer: false }, display);
-  const qr = flags.qr && (await import('../terminal/display/qr.js')).drawQr;
+  const callbacks = await consent(flags, { pq: code.pq === true, ...needs }, display);
+  // A request is most often for a phone.
+  const wantsQr = flags.qr ?? (purpose === 'request' && display.isOnTerminal);
+  const qr = wantsQr ? (await import('../terminal/display/qr.js')).drawQr : undefined;
+  const stdoutIsPayload = purpose === 'pipe' || (needs.offer && needs.dir === undefined);
   const codeLost = new AbortController();
 
   function onEvent(event: TransferEvent): void {
     if (event.event !== 'code') return display.show(event);
-    invite(event, { purpose, settings, flags, qr }, display).catch((error: unknown) => codeLost.abort(error));
+    invite(event, { purpose, settings, flags, qr, stdoutIsPayload }, display).catch((error: unknown) =>
+      codeLost.abort(error),
+    );
   }
 
   return {

@@ -4,7 +4,7 @@ import { type Purpose, sideName } from '../../base/purpose.js';
 import type { Settings } from '../../node/config/index.js';
 import type { Display } from './display/display.js';
 import { paint } from './display/paint.js';
-import type { SessionFlags } from '../settings/flags.js';
+import type { HostFlags } from '../settings/flags.js';
 import { localLauncher, guestArguments, withoutCredentials } from './paste-line.js';
 import { printLine } from './stdout.js';
 import { LAN } from '../settings/load.js';
@@ -12,8 +12,10 @@ import { LAN } from '../settings/load.js';
 interface InviteOptions {
   purpose: Purpose;
   settings: Settings;
-  flags: SessionFlags;
+  flags: HostFlags;
   qr: ((link: string) => string) | undefined;
+  /** Stdout is for the peer's bytes alone, so the code goes to stderr. */
+  stdoutIsPayload: boolean;
 }
 
 /** Tells the host's user the code, and what the other side does with it. Fails if stdout does not take the code. */
@@ -22,7 +24,7 @@ export function invite(event: CodeEvent, context: InviteOptions, display: Displa
   display.wait(undefined);
   const printed = printCode(code, context);
   display.show({ ...event, server: server && withoutCredentials(server) });
-  if (context.qr && link === undefined)
+  if (context.flags.qr && link === undefined)
     display.show({
       event: 'warning',
       message: 'This server has no web page, so there is no link for a QR code.',
@@ -32,9 +34,8 @@ export function invite(event: CodeEvent, context: InviteOptions, display: Displa
   return printed;
 }
 
-/** A pipe's stdout is for the peer's bytes alone. */
-async function printCode(code: string, { purpose, flags }: InviteOptions): Promise<void> {
-  if (purpose !== 'pipe') await printLine(`Code: ${paint('bold', code, process.stdout)}`);
+async function printCode(code: string, { stdoutIsPayload, flags }: InviteOptions): Promise<void> {
+  if (!stdoutIsPayload) await printLine(`Code: ${paint('bold', code, process.stdout)}`);
   else if (!flags.json) process.stderr.write(`Code: ${paint('bold', code)}\n`);
 }
 
@@ -50,13 +51,14 @@ function instructions(
     api: server && settings.api,
   });
   const launcher = localLauncher();
+  const run = purpose === 'request' ? 'run this, with what to send in place of PATH' : 'run';
 
   const parts = launcher
     ? [
-        step('In another terminal here, run:', `${launcher} ${line}`),
+        step(`In another terminal here, ${run}:`, `${launcher} ${line}`),
         step('Or where nt is installed:', `nt ${line}`),
       ]
-    : [step('On the other machine, run:', `nt ${line}`)];
+    : [step(`On the other machine, ${run}:`, `nt ${line}`)];
   if (link !== undefined && !flags.verbose) parts.push(step('Or open in a browser:', link));
   if (link !== undefined && qr)
     parts.push(flags.verbose ? 'With -v the QR code is left out.' : `\n${qr(link)}`);

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
-import { type Purpose, PURPOSES } from '../../base/purpose.js';
+import { guestCommand, type Purpose } from '../../base/purpose.js';
 
 /** Nothing in such a word is special to sh, zsh, fish, PowerShell or, at its prompt, cmd.exe. */
 const PLAIN = /^[\w./][\w./:+%-]*$/;
@@ -33,7 +33,7 @@ export function guestArguments(
     const address = where[key];
     return address === undefined ? [] : [`--${key}`, quote(withoutCredentials(address))];
   });
-  return [PURPOSES[purpose].verb, ...flags, quote(code)].join(' ');
+  return guestCommand(purpose, quote(code), flags);
 }
 
 /** How another terminal on this machine starts this very command, when a plain `nt` would not. */

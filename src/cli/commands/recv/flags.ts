@@ -1,15 +1,20 @@
 import type { Command } from 'commander';
 import { addGuestFlags, type SessionFlags } from '../../settings/flags.js';
 
-export interface RecvFlags extends SessionFlags {
+export interface DestinationFlags {
   overwrite?: true;
   tar?: true;
 }
 
-export function addRecvFlags(command: Command): Command {
-  command
+export interface RecvFlags extends SessionFlags, DestinationFlags {}
+
+export function addDestinationFlags(command: Command): Command {
+  return command
     .optionsGroup('Where it goes:')
     .option('--overwrite', 'replace files of the same name instead of numbering')
     .option('--tar', 'write one archive, bundle.tar');
-  return addGuestFlags(command);
+}
+
+export function addRecvFlags(command: Command): Command {
+  return addGuestFlags(addDestinationFlags(command));
 }

@@ -1,6 +1,6 @@
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { NtError } from '../../../base/errors.js';
-import { parseCode, type Code } from '../../../code/index.js';
+import { parseCode, readIfIssued, type Code } from '../../../code/index.js';
 
 export interface Operands {
   /** Absent when the user has to be asked. */
@@ -19,6 +19,12 @@ function meantAsDir(word: string): boolean {
   } catch {
     return false;
   }
+}
+
+/** The issued code that stands where a command takes a path, unless there is such a path. */
+export function codeInPlaceOfPath(word: string | undefined): Code | undefined {
+  if (word === undefined || (MEANT_AS_PATH.test(word) && !MEANT_AS_CODE.test(word))) return undefined;
+  return existsSync(word) ? undefined : readIfIssued(word);
 }
 
 function attempt(words: string[]): Code | NtError {

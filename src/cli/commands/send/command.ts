@@ -5,7 +5,7 @@ import { addSendFlags, type SendFlags } from './flags.js';
 export function sendCommand(): Command {
   return addSendFlags(new Command('send'))
     .summary('send files, folders, stdin or text')
-    .description('Prints a code, and sends to whoever enters it.')
+    .description('Prints a code, and sends to whoever enters it. With --code, also answers nt request.')
     .argument('[path...]', 'files and folders, or - for stdin')
     .addHelpText(
       'after',
@@ -15,6 +15,7 @@ export function sendCommand(): Command {
         ['pg_dump shop | nt send - --name db.sql', 'a stream'],
         ['nt send --text -', 'text that stays out of your history'],
         ['nt send --qr talk.mp4', 'to a phone on the same Wi-Fi'],
+        ['nt send report.pdf --code CODE', 'to someone who ran nt request'],
         ['nt send --server public notes.txt', 'across the internet'],
       ),
     )

@@ -1,19 +1,24 @@
 import { send } from '../../../index.js';
 import { parseRate } from '../../settings/size.js';
+import { guestOptions } from '../../sides/guest.js';
 import { hostOptions } from '../../sides/host.js';
 import { withDisplay } from '../../with-display.js';
 import type { SendFlags } from './flags.js';
 import { announceStdin, chooseInput, readsStdin, readStdinText } from './input.js';
+import { requestToAnswer } from './request-code.js';
 
 export function runSend(paths: string[], flags: SendFlags): Promise<void> {
   return withDisplay(flags, { role: 'sender' }, async (display, signal) => {
     const { name, exclude, gitignore, compress } = flags;
+    const request = requestToAnswer(paths, flags);
     const input = chooseInput(paths, flags);
     const limit = flags.limit === undefined ? undefined : parseRate(flags.limit);
-    const options = await hostOptions('send', flags, display, signal);
+    const options = request
+      ? { ...(await guestOptions('request', request, flags, display, signal)).options, code: request.text }
+      : await hostOptions('send', flags, display, signal);
     if (readsStdin(paths, flags)) announceStdin(display);
     const what = input ?? { text: await readStdinText(signal) };
-    display.wait('Getting ready');
+    display.wait(request ? 'Looking for the receiver' : 'Getting ready');
     display.finish(await send(what, { ...options, name, exclude, gitignore, compress, limit }));
   });
 }
