@@ -16,8 +16,8 @@ const NETWORK =
   '--server= --relay= --api= --token= --headers= --ice= --proxy= --transit= --engine= --interface= --port=';
 const BOTH = `${NETWORK} --code= --pq --path= --timeout= --verify -y --yes --json -q --quiet -v --verbose`;
 const FLAGS = {
-  send: `${BOTH} --text= --name= --stdin-name= --exclude= --gitignore --kem= --words= --qr --limit= --no-compress`,
-  recv: `${BOTH} --overwrite --tar`,
+  send: `${BOTH} --text= --name= --stdin-name= --exclude= --gitignore --kem= --words= --qr --limit= --no-compress --wormhole`,
+  recv: `${BOTH} --overwrite --tar --wormhole`,
   doctor: `${NETWORK} --json -v --verbose`,
   'web-export': '--server=',
 };

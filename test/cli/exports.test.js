@@ -7,7 +7,7 @@ const TRANSFER_TYPES =
   'Connection DuplexStream HostOptions JoinOptions ErrorCode Input Offer Outcome Path ReceiveOptions ReceiveResult RequestOptions SendOptions TransferEvent';
 const ENTRY_POINTS = {
   '.': {
-    values: 'NtError createServer host join receive request send',
+    values: 'NtError createServer host join receive receiveWormhole request send sendWormhole',
     types: `${TRANSFER_TYPES} Server ServerOptions`,
   },
   './browser': {

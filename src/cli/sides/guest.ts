@@ -20,7 +20,7 @@ export async function guestOptions(
   signal: AbortSignal,
   needs: { offer: boolean; dir?: string } = { offer: false },
 ): Promise<{ code: Code; options: JoinOptions }> {
-  const code = given ?? (await askForCode(signal));
+  const code = given ?? (await askForCode(parseCode, completeCode, signal));
   checkPurpose(code, purpose, flags);
   const options: JoinOptions = {
     ...(await loadSettings(flags, code.server)),
@@ -44,22 +44,27 @@ export function checkPurpose(code: Code, wanted: Purpose | undefined, flags: Ses
   );
 }
 
-async function askForCode(signal: AbortSignal): Promise<Code> {
+/** Asks until `read` takes the answer. */
+export async function askForCode<T>(
+  read: (text: string) => T,
+  complete: (partial: string) => string[],
+  signal: AbortSignal,
+): Promise<T> {
   const { ask } = await import('../terminal/prompt.js');
   if (!hasTerminal())
     throw new NtError('usage', 'There is no code, and no terminal on which to ask for it.', {
       hint: 'Give it as an argument, or in NT_CODE.',
     });
   const prompt = 'Code (Tab completes): ';
-  const answer = await ask({ prompt, complete: completeCode, objection: faultOf }, signal);
+  const answer = await ask({ prompt, complete, objection: (text) => faultOf(text, read) }, signal);
   if (answer === undefined)
     throw new NtError('cancelled', 'No code was entered.', { hint: 'Ask the other side for its code.' });
-  return parseCode(answer);
+  return read(answer);
 }
 
-function faultOf(answer: string): string | undefined {
+function faultOf(answer: string, read: (text: string) => unknown): string | undefined {
   try {
-    parseCode(answer);
+    read(answer);
     return undefined;
   } catch (error) {
     const hint = error instanceof NtError ? error.hint : undefined;

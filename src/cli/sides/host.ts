@@ -47,13 +47,9 @@ export async function hostOptions(
 }
 
 function codeOptions(flags: HostFlags): HostOptions {
-  const code = flags.code ?? codeFromEnv();
+  const { code, words } = chosenCodeAndWords(flags);
   const issued = code === undefined ? undefined : readIfIssued(code);
   if (issued) checkPurpose(issued, undefined, flags);
-  if (flags.words !== undefined && code !== undefined)
-    throw new NtError('usage', '--words cannot go with a chosen code (--code or NT_CODE).');
-  if (flags.words !== undefined && !/^\d+$/.test(flags.words))
-    throw new NtError('usage', '--words must be a whole number.');
 
   const asked = flags.pq === true;
   const pq = code === undefined ? asked : chooseCode(code, { pq: asked }).pq;
@@ -61,8 +57,17 @@ function codeOptions(flags: HostFlags): HostOptions {
     code,
     pq,
     kem: flags.kem === undefined ? undefined : chooseKem(flags.kem, pq),
-    words: flags.words === undefined ? undefined : Number(flags.words),
+    words,
   };
+}
+
+export function chosenCodeAndWords(flags: HostFlags): Pick<HostOptions, 'code' | 'words'> {
+  const code = flags.code ?? codeFromEnv();
+  if (flags.words !== undefined && code !== undefined)
+    throw new NtError('usage', '--words cannot go with a chosen code (--code or NT_CODE).');
+  if (flags.words !== undefined && !/^\d+$/.test(flags.words))
+    throw new NtError('usage', '--words must be a whole number.');
+  return { code, words: flags.words === undefined ? undefined : Number(flags.words) };
 }
 
 function chooseKem(name: string, pq: boolean): KemName {

@@ -18,7 +18,7 @@ const MAX_WORDS = 16;
 const MAX_CODE_CHARACTERS = 256;
 const SHAPE = /^(\d{1,16})-\S*$/;
 
-const isListed = (word: string): boolean => ALL_WORDS.includes(word);
+export const isListed = (word: string): boolean => ALL_WORDS.includes(word);
 const isOurs = (word: string): boolean => findWord(word) !== undefined;
 
 export function checkWordCount(count: number | undefined): void {

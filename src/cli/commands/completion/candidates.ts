@@ -5,6 +5,7 @@ import { PATHS, SETTING_KEYS } from '../../../node/config/index.js';
 import { ENGINE_NAMES } from '../../../node/options.js';
 import { LAN } from '../../settings/load.js';
 import { writeStdout } from '../../terminal/stdout.js';
+import { completeAnyCode } from '../../wormhole/code.js';
 
 const VALUES: Record<string, readonly string[]> = {
   path: PATHS,
@@ -37,7 +38,8 @@ function candidates(program: Command, before: string[], current: string): readon
     return help.visibleOptions(command).map(({ long, description }) => `${long}\t${description}`);
   if (command.name() === 'set' && operands.length === 1) return VALUES[operands[0] ?? ''] ?? [];
   if (operands.length > 0) return [];
-  if (/^\d/.test(current) && /^(nt|recv|pipe|connect)$/.test(command.name())) return completeCode(current);
+  if (/^\d/.test(current) && /^(nt|recv)$/.test(command.name())) return completeAnyCode(current);
+  if (/^\d/.test(current) && /^(pipe|connect)$/.test(command.name())) return completeCode(current);
   const [argument] = command.registeredArguments;
   if (argument) return argument.name() === 'key' ? SETTING_KEYS : (argument.argChoices ?? []);
   return help.visibleCommands(command).map((each) => `${each.name()}\t${help.subcommandDescription(each)}`);

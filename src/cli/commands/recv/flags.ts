@@ -6,7 +6,9 @@ export interface DestinationFlags {
   tar?: true;
 }
 
-export interface RecvFlags extends SessionFlags, DestinationFlags {}
+export interface RecvFlags extends SessionFlags, DestinationFlags {
+  wormhole?: true;
+}
 
 export function addDestinationFlags(command: Command): Command {
   return command
@@ -16,5 +18,8 @@ export function addDestinationFlags(command: Command): Command {
 }
 
 export function addRecvFlags(command: Command): Command {
-  return addGuestFlags(addDestinationFlags(command));
+  addDestinationFlags(command)
+    .optionsGroup('Code and security:')
+    .option('--wormhole', "the code is magic-wormhole's, even a custom one");
+  return addGuestFlags(command);
 }

@@ -9,6 +9,7 @@ export interface SendFlags extends HostFlags {
   gitignore?: true;
   limit?: string;
   compress: boolean;
+  wormhole?: true;
 }
 
 export function addSendFlags(command: Command): Command {
@@ -20,6 +21,7 @@ export function addSendFlags(command: Command): Command {
     .option('--exclude <glob>', 'leave out what matches, as in .gitignore (repeats)', repeated)
     .option('--gitignore', 'leave out .git and what .gitignore files name')
     .option('--limit <rate>', 'send no faster than this: 10M is 10 MB/s')
-    .option('--no-compress', 'never compress');
+    .option('--no-compress', 'never compress')
+    .option('--wormhole', 'for a receiver who has magic-wormhole');
   return addHostFlags(command, { qr: true });
 }

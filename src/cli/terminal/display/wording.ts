@@ -8,6 +8,8 @@ const LISTED_NAMES = 12;
 export const PATH_NAMES: Record<Path, string> = { tcp: 'direct TCP', webrtc: 'WebRTC', relay: 'the relay' };
 
 export function describeSas({ sas, pq }: { sas: string; pq: boolean }): string {
+  // magic-wormhole's is long, and is shown as its clients show it.
+  if (sas.length > 6) return `Verifier ${sas}.`;
   return `Verification digits: ${sas.slice(0, 3)} ${sas.slice(3)}${pq ? ' (post-quantum)' : ''}`;
 }
 
