@@ -1,17 +1,17 @@
 // The page's entry: finds out what the server allows, then shows the first screen.
 import { byId, el } from './ui/dom.js';
 import { setFragment, takeFragment } from './fragment.js';
-import { startReceiving } from './receiving.js';
-import { Run } from './run.js';
+import { startReceiving } from './transfer/receive.js';
+import { Transfer } from './transfer/transfer.js';
 import { showChoose } from './screens/choose.js';
-import { checkCode, showEnter } from './screens/enter.js';
+import { checkCode, showEnterCode } from './screens/enter-code.js';
 import { showInvitation } from './screens/invitation.js';
-import { showReceiveOnly } from './screens/receive-only.js';
+import { showNeedsCode } from './screens/needs-code.js';
 import { askToken } from './screens/token.js';
 import { showWaiting } from './screens/waiting.js';
-import { startSending } from './sending.js';
+import { startSending } from './transfer/send.js';
 import { probeServer, type Access } from './server.js';
-import { showModes } from './ui/stage.js';
+import { showTabs } from './ui/screen.js';
 
 const PLAIN_HTTP =
   'This page came over plain http, so use it only on a network you trust. Downloads cannot stream to disk here.';
@@ -21,27 +21,27 @@ const SLOW_PROBE_MS = 500;
 let token: string | undefined;
 let canSend = true;
 
-const modes = { Send: openSend, Receive: () => openReceive() };
+const tabs = { Send: openSend, Receive: () => openReceive() };
 
 function openSend(): void {
-  if (!canSend) showReceiveOnly(modes.Receive);
+  if (!canSend) showNeedsCode(tabs.Receive);
   else
     showChoose({
       chosen: (input, pq) => void startSending(input, pq, { token, back: openSend }),
       back: openSend,
     });
-  showModes(modes, 'Send');
+  showTabs(tabs, 'Send');
 }
 
 function openReceive(linked?: string): void {
   const join = (code: string): void => {
     setFragment(undefined);
-    void startReceiving(code, { token, back: modes.Receive });
+    void startReceiving(code, { token, back: tabs.Receive });
   };
   const result = linked === undefined ? undefined : checkCode(linked);
   if (result && 'code' in result) showInvitation(result.code, () => join(result.code));
-  else showEnter(join, linked);
-  showModes(modes, 'Receive');
+  else showEnterCode(join, linked);
+  showTabs(tabs, 'Receive');
 }
 
 async function probe(): Promise<Access> {
@@ -68,5 +68,5 @@ if (!isSecureContext) byId('footer').prepend(el('p', {}, PLAIN_HTTP));
 for (const name of ['dragover', 'drop'] as const)
   addEventListener(name, (event) => event.dataTransfer?.types.includes('Files') && event.preventDefault());
 
-addEventListener('hashchange', () => Run.active || void start());
+addEventListener('hashchange', () => Transfer.active || void start());
 void start();

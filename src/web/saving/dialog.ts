@@ -1,5 +1,5 @@
 // Saves through the File System Access API, which writes beside the file and gives it its name when whole.
-import type { Download, Saving } from './saving.js';
+import type { Download, SaveTarget } from './target.js';
 
 declare const showSaveFilePicker: (options: {
   suggestedName: string;
@@ -9,7 +9,7 @@ declare const showDirectoryPicker: (options: { mode: 'readwrite' }) => Promise<F
 export const hasFileDialog = 'showSaveFilePicker' in window;
 export const hasFolderDialog = 'showDirectoryPicker' in window;
 
-export async function saveThroughDialog({ name }: Download): Promise<Saving> {
+export async function saveThroughDialog({ name }: Download): Promise<SaveTarget> {
   const file = await showSaveFilePicker({ suggestedName: name });
   return {
     destination: await file.createWritable(),
@@ -21,7 +21,7 @@ export async function saveThroughDialog({ name }: Download): Promise<Saving> {
   };
 }
 
-export async function saveInFolder(): Promise<Saving> {
+export async function saveInFolder(): Promise<SaveTarget> {
   const folder = await showDirectoryPicker({ mode: 'readwrite' });
   return {
     destination: folder,

@@ -1,6 +1,6 @@
 // A service worker that turns bytes from the page into an ordinary download. It caches nothing.
 import type { FromPage, FromWorker, ToWorker } from './messages.js';
-import type { Download } from './saving.js';
+import type { Download } from './target.js';
 
 /** The part of a service worker's scope that is used here. Its full types clash with the DOM's. */
 declare const self: {

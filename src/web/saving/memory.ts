@@ -1,14 +1,14 @@
 // The last resort: gathers the file in a Blob, and starts a download once it is whole.
 import { NtError } from '../../browser.js';
 import { el } from '../ui/dom.js';
-import { formatBytes } from '../ui/figures.js';
-import type { Download, Saving } from './saving.js';
+import { formatBytes } from '../ui/format.js';
+import type { Download, SaveTarget } from './target.js';
 
 export const MEMORY_LIMIT_BYTES = 2e9;
 
 let lastUrl = '';
 
-export function saveThroughMemory({ name }: Download): Saving {
+export function saveThroughMemory({ name }: Download): SaveTarget {
   let held = 0;
   const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>({
     transform(chunk, output) {

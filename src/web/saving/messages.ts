@@ -1,5 +1,5 @@
 // What the page and the download worker say to each other.
-import type { Download } from './saving.js';
+import type { Download } from './target.js';
 
 /** Posted to the worker itself, which keeps it running. A download comes with the port for its bytes. */
 export type ToWorker = (Download & { url: string }) | 'stay';

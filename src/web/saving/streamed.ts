@@ -5,7 +5,7 @@ import { within } from '../../base/waiting.js';
 import { NtError } from '../../browser.js';
 import { el } from '../ui/dom.js';
 import type { FromPage, FromWorker, ToWorker } from './messages.js';
-import type { Download, Saving } from './saving.js';
+import type { Download, SaveTarget } from './target.js';
 
 /** The worker controls only this folder, so never the page. */
 const SCOPE = 'download/';
@@ -36,7 +36,7 @@ export async function saveThroughWorker(
   worker: ServiceWorker,
   download: Download,
   signal: AbortSignal,
-): Promise<Saving> {
+): Promise<SaveTarget> {
   const { port1: port, port2 } = new MessageChannel();
   const answers = new AsyncQueue<FromWorker>();
   port.onmessage = ({ data }: MessageEvent<FromWorker>) => {

@@ -1,10 +1,10 @@
 import type { Input } from '../../browser.js';
 import { button, el, form } from '../ui/dom.js';
-import { itemsOf, openPicker } from '../ui/picking.js';
-import { show } from '../ui/stage.js';
-import { actions, aside, lead, submit } from './parts.js';
+import { itemsOf, openPicker } from '../ui/file-input.js';
+import { show } from '../ui/screen.js';
+import { actions, aside, lead, submit } from '../ui/components.js';
 
-export interface Choosing {
+export interface ChooseOptions {
   /** Called with what to send, which takes a while to list when it is a large folder. */
   chosen(input: Input | Promise<Input>, pq: boolean): void;
   back(): void;
@@ -45,27 +45,27 @@ function acceptDrops(dropped: (transfer: DataTransfer) => void, signal: AbortSig
   addEventListener('paste', (event) => take(event, event.clipboardData), { signal });
 }
 
-function showCompose(choosing: Choosing, draft = ''): void {
+function showCompose(options: ChooseOptions, draft = ''): void {
   const text = el('textarea', { class: 'field', rows: '7', required: '', 'aria-labelledby': 'title' }, draft);
   // Some browsers check spelling on their maker's servers, and this may be a password.
   text.spellcheck = false;
   show(
     'Send some text',
     form(
-      () => choosing.chosen({ text: text.value }, pq.checked),
+      () => options.chosen({ text: text.value }, pq.checked),
       text,
       pqSwitch,
       actions(
         submit('Get a code'),
-        button('Back', () => choosing.back()),
+        button('Back', () => options.back()),
       ),
     ),
   );
 }
 
-export function showChoose(choosing: Choosing): void {
+export function showChoose(options: ChooseOptions): void {
   const pick = (kind: 'files' | 'folder'): void =>
-    openPicker(kind, (items) => choosing.chosen(items, pq.checked));
+    openPicker(kind, (items) => options.chosen(items, pq.checked));
   const leaving = show(
     'Send it with a short code',
     lead('Straight from this device to theirs. Only the person with the code can read it.'),
@@ -78,14 +78,14 @@ export function showChoose(choosing: Choosing): void {
         'div',
         {},
         button('Send a folder', () => pick('folder'), 'quiet'),
-        button('Send text', () => showCompose(choosing), 'quiet'),
+        button('Send text', () => showCompose(options), 'quiet'),
       ),
     ),
     pqSwitch,
   );
   acceptDrops((transfer) => {
     const text = transfer.getData('text/plain');
-    if (transfer.types.includes('Files')) choosing.chosen(itemsOf(transfer), pq.checked);
-    else if (text) showCompose(choosing, text);
+    if (transfer.types.includes('Files')) options.chosen(itemsOf(transfer), pq.checked);
+    else if (text) showCompose(options, text);
   }, leaving);
 }

@@ -1,6 +1,6 @@
 import { button, el } from '../ui/dom.js';
-import { show } from '../ui/stage.js';
-import { actions, card, groupDigits, lead } from './parts.js';
+import { show } from '../ui/screen.js';
+import { actions, card, groupDigits, lead } from '../ui/components.js';
 
 /** Resolves with whether the user says that both sides show `sas`. */
 export function askDigits(sas: string): Promise<boolean> {

@@ -1,7 +1,7 @@
 import { printable } from '../../base/printable.js';
 import { button, el } from '../ui/dom.js';
-import { show } from '../ui/stage.js';
-import { actions, card, lead } from './parts.js';
+import { show } from '../ui/screen.js';
+import { actions, card, lead } from '../ui/components.js';
 
 /** Joining spends the code, so it waits for a person: a link preview does not click. */
 export function showInvitation(code: string, join: () => void): void {

@@ -1,12 +1,12 @@
 import type { Offer } from '../../browser.js';
 import { button, el } from '../ui/dom.js';
-import { formatBytes, formatContents } from '../ui/figures.js';
+import { formatBytes, formatContents } from '../ui/format.js';
 import { hasFolderDialog } from '../saving/dialog.js';
-import { isZipped } from '../saving/saving.js';
-import { show } from '../ui/stage.js';
-import { actions, aside, card, nameList, sasLine } from './parts.js';
+import { isZipped } from '../saving/target.js';
+import { show } from '../ui/screen.js';
+import { actions, aside, card, nameList, sasLine } from '../ui/components.js';
 
-export interface Terms {
+export interface OfferDetails {
   sas: string | undefined;
   /** Set when the download has to be held in memory. */
   limitBytes?: number;
@@ -25,7 +25,7 @@ function memoryNotice(limitBytes: number, fits: boolean): string {
 
 export function askOffer(
   offer: Offer,
-  { sas, limitBytes, problem }: Terms,
+  { sas, limitBytes, problem }: OfferDetails,
 ): Promise<'accept' | 'folder' | 'decline'> {
   const isText = offer.kind === 'text';
   const several = isZipped(offer);

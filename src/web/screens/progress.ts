@@ -1,9 +1,9 @@
 import { Meter } from '../../base/meter.js';
 import type { Offer, Path } from '../../browser.js';
 import { button, el } from '../ui/dom.js';
-import { formatBytes, formatDuration } from '../ui/figures.js';
-import { announce, show } from '../ui/stage.js';
-import { actions, aside, nameList, sasLine } from './parts.js';
+import { formatBytes, formatDuration } from '../ui/format.js';
+import { announce, show } from '../ui/screen.js';
+import { actions, aside, nameList, sasLine } from '../ui/components.js';
 
 export interface Status {
   bytes: number;
@@ -27,17 +27,17 @@ export function showProgress(
   cancel: () => void,
 ): void {
   const bar = el('div', { role: 'progressbar', 'aria-labelledby': 'title' });
-  const wire = el('div', { class: 'wire' }, bar);
+  const track = el('div', { class: 'track' }, bar);
   const [share, amount, pace, route] = [el('strong'), el('span'), el('span'), el('span')];
   const leaving = show(
     title,
     el(
       'div',
-      { class: 'card gauge' },
+      { class: 'card status' },
       offer.names.length > 0 && nameList(offer.names),
-      el('p', { class: 'figures' }, share, amount),
-      wire,
-      el('p', { class: 'figures aside' }, route, pace),
+      el('p', { class: 'stats' }, share, amount),
+      track,
+      el('p', { class: 'stats aside' }, route, pace),
     ),
     el('div', {}, aside('Keep this page open until it is done.'), sas && sasLine(sas)),
     actions(button('Cancel', cancel)),
@@ -54,14 +54,14 @@ export function showProgress(
       bar.setAttribute('aria-valuenow', String(Math.floor((100 * bytes) / total)));
       bar.style.setProperty('--done', `${(100 * bytes) / total}%`);
     }
-    wire.classList.toggle('seeking', !path || !total);
+    track.classList.toggle('pending', !path || !total);
 
     const rate = meter.sample(performance.now(), bytes);
     const left = rate && total ? ` · ${formatDuration((total - bytes) / rate)} left` : '';
     pace.textContent = rate && path ? `${formatBytes(rate)}/s${left}` : '';
 
-    const way = path ? PATH_NAMES[path] : RECONNECTING;
-    if (route.textContent !== way) announce((route.textContent = way));
+    const label = path ? PATH_NAMES[path] : RECONNECTING;
+    if (route.textContent !== label) announce((route.textContent = label));
   };
   draw();
   const timer = setInterval(draw, REDRAW_MS);

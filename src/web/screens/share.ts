@@ -1,6 +1,6 @@
 import { button, el } from '../ui/dom.js';
-import { show } from '../ui/stage.js';
-import { actions, aside, copyButton, lead, wire } from './parts.js';
+import { show } from '../ui/screen.js';
+import { actions, aside, copyButton, lead, track } from '../ui/components.js';
 
 export interface Share {
   code: string;
@@ -26,7 +26,7 @@ export function showShare(share: Share, cancel: () => void): void {
     share.needsToken &&
       el('p', { class: 'notice' }, 'They also need this server’s access token. The link does not hold it.'),
     aside('Or in a terminal:', el('code', { class: 'link', translate: 'no' }, share.command)),
-    el('div', { class: 'gauge' }, wire('seeking'), aside('Waiting for the other side…')),
+    el('div', { class: 'status' }, track('pending'), aside('Waiting for the other side…')),
     actions(button('Cancel', cancel)),
   );
 }

@@ -1,6 +1,6 @@
 import { el, form } from '../ui/dom.js';
-import { show } from '../ui/stage.js';
-import { actions, lead, submit } from './parts.js';
+import { show } from '../ui/screen.js';
+import { actions, lead, submit } from '../ui/components.js';
 
 export function askToken(refused: boolean): Promise<string> {
   const token = el('input', { class: 'field', type: 'password', required: '', 'aria-label': 'Access token' });

@@ -2,9 +2,9 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { serve } from '../../support/nt.js';
 import { digest, noise } from '../../support/scratch.js';
-import { LAN } from './chromium.js';
-import { startFirefox } from './firefox.js';
-import { ntRecv, ntSend, sample, succeeds } from './user.js';
+import { LAN } from './support/chromium.js';
+import { startFirefox } from './support/firefox.js';
+import { ntRecv, ntSend, sample, succeeds } from './support/user.js';
 
 test('Firefox sends and receives over WebRTC, and fails a download that breaks off', async () => {
   const [tab, { url }, file] = await Promise.all([startFirefox(), serve(), sample()]);

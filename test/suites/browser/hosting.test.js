@@ -13,8 +13,8 @@ import { mailboxServer } from '../../rooms/support/mailbox.js';
 import { plainServer } from '../../rooms/support/servers.js';
 import { nt, serve } from '../../support/nt.js';
 import { digest, scratch } from '../../support/scratch.js';
-import { LAN, open } from './chromium.js';
-import { hostStatically, listen } from './static-host.js';
+import { LAN, open } from './support/chromium.js';
+import { hostStatically, listen } from './support/static-host.js';
 import {
   accept,
   confirm,
@@ -28,7 +28,7 @@ import {
   shown,
   succeeds,
   type,
-} from './user.js';
+} from './support/user.js';
 
 const ON_LAN = { env: { NT_INTERFACE: LAN } };
 const hostsAskedBy = (page) => new Set(page.requests.map((url) => new URL(url).host));

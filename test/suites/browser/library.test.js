@@ -7,9 +7,9 @@ import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { nt, serve } from '../../support/nt.js';
 import { digest, noise, scratch } from '../../support/scratch.js';
-import { open, savedBy } from './chromium.js';
-import { hostStatically } from './static-host.js';
-import { ntRecv, ntSend, plant, sample, succeeds } from './user.js';
+import { open, savedBy } from './support/chromium.js';
+import { hostStatically } from './support/static-host.js';
+import { ntRecv, ntSend, plant, sample, succeeds } from './support/user.js';
 
 const EXAMPLE = fileURLToPath(new URL('../../../examples/browser/', import.meta.url));
 

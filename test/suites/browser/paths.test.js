@@ -2,8 +2,8 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { serve } from '../../support/nt.js';
 import { digest } from '../../support/scratch.js';
-import { open } from './chromium.js';
-import { accept, confirm, ntRecv, ntSend, pick, press, sample, sees, shown, succeeds, type } from './user.js';
+import { open } from './support/chromium.js';
+import { accept, confirm, ntRecv, ntSend, pick, press, sample, sees, shown, succeeds, type } from './support/user.js';
 
 const PATH_NAMES = { webrtc: 'Direct, over WebRTC', relay: 'Through the relay' };
 

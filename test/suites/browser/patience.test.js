@@ -6,8 +6,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { test } from 'vitest';
 import { serve } from '../../support/nt.js';
 import { digest, scratch, writeNoise } from '../../support/scratch.js';
-import { browser, open, savedBy } from './chromium.js';
-import { accept, ntSend, press, sees, succeeds } from './user.js';
+import { browser, open, savedBy } from './support/chromium.js';
+import { accept, ntSend, press, sees, succeeds } from './support/user.js';
 
 const MIB = 2 ** 20;
 /** A suite that has to be quick downloads less than the 2048 that the docs report. */

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { serve } from '../../support/nt.js';
 import { noise } from '../../support/scratch.js';
-import { LAN, open } from './chromium.js';
-import { confirm, ntSend, pick, plant, press, sees, type } from './user.js';
+import { LAN, open } from './support/chromium.js';
+import { confirm, ntSend, pick, plant, press, sees, type } from './support/user.js';
 
 const WIDTHS = { phone: { width: 360, height: 740 }, desktop: { width: 1100, height: 800 } };
 const LONG_NAME = 'Quarterly_report_with_a_very_long_name_and_no_place_to_break_it_final_v2.pdf';

@@ -8,7 +8,7 @@ export interface Download {
 }
 
 /** A place that is ready for the bytes. */
-export interface Saving {
+export interface SaveTarget {
   destination: Destination;
   /** Call when everything has arrived. Says where it is, and how to save it again if that is possible. */
   finish(): Promise<{ where: string; repeat?: () => void }>;

@@ -2,8 +2,8 @@
 import { EventEmitter, once } from 'node:events';
 import { expect } from 'vitest';
 import { WebSocket } from 'ws';
-import { start } from '../../support/nt.js';
-import { scratch } from '../../support/scratch.js';
+import { start } from '../../../support/nt.js';
+import { scratch } from '../../../support/scratch.js';
 import { onPath } from './chromium.js';
 
 async function connect(url) {

@@ -1,13 +1,13 @@
 import { printable } from '../../base/printable.js';
 import type { NtError, Offer, Outcome } from '../../browser.js';
-import { ADVICE } from '../ui/advice.js';
+import { ERROR_MESSAGES } from '../ui/error-messages.js';
 import { button, el, type Child } from '../ui/dom.js';
-import { formatContents } from '../ui/figures.js';
-import { show } from '../ui/stage.js';
-import { actions, aside, copyButton, lead, nameList, wire } from './parts.js';
+import { formatContents } from '../ui/format.js';
+import { show } from '../ui/screen.js';
+import { actions, aside, copyButton, lead, nameList, track } from '../ui/components.js';
 import { PATH_NAMES } from './progress.js';
 
-export interface Delivery {
+export interface Summary {
   offer: Offer;
   outcome: Outcome;
   warnings: string[];
@@ -19,16 +19,16 @@ function warningList(warnings: string[]): Child {
   return warnings.length > 0 && notes;
 }
 
-function receipt({ offer, outcome, warnings }: Delivery): Child[] {
+function receipt({ offer, outcome, warnings }: Summary): Child[] {
   return [
     el(
       'div',
-      { class: 'card gauge' },
+      { class: 'card status' },
       offer.names.length > 0 && nameList(offer.names),
-      wire('whole'),
+      track('done'),
       el(
         'p',
-        { class: 'figures aside' },
+        { class: 'stats aside' },
         el('span', {}, PATH_NAMES[outcome.path]),
         el('span', {}, formatContents({ ...offer, bytes: outcome.bytes })),
       ),
@@ -37,24 +37,24 @@ function receipt({ offer, outcome, warnings }: Delivery): Child[] {
   ];
 }
 
-export function showSent(delivery: Delivery, again: () => void): void {
+export function showSent(summary: Summary, again: () => void): void {
   show(
     'Delivered',
     lead('The other side has confirmed that everything arrived.'),
-    ...receipt(delivery),
+    ...receipt(summary),
     actions(button('Send something else', again, 'primary')),
   );
 }
 
 export function showSaved(
-  delivery: Delivery,
+  summary: Summary,
   saved: { where: string; repeat?: () => void },
   done: () => void,
 ): void {
   show(
     'Received',
     lead(printable(saved.where)),
-    ...receipt(delivery),
+    ...receipt(summary),
     actions(button('Done', done, 'primary'), saved.repeat && button('Save again', saved.repeat)),
   );
 }
@@ -75,11 +75,11 @@ export function showText(text: string, done: () => void): void {
 }
 
 export function showFailure(error: NtError, warnings: string[], again: () => void): void {
-  const [title, advice] = ADVICE[error.code];
+  const [title, advice] = ERROR_MESSAGES[error.code];
   show(
     title,
     lead(advice),
-    el('div', { class: 'card gauge' }, wire('broken'), aside(printable(error.message))),
+    el('div', { class: 'card status' }, track('failed'), aside(printable(error.message))),
     warningList(warnings),
     actions(button('Start again', again, 'primary')),
   );

@@ -1,7 +1,7 @@
 // The pieces that several screens share.
 import { printable } from '../../base/printable.js';
-import { button, el, type Child } from '../ui/dom.js';
-import { announce } from '../ui/stage.js';
+import { button, el, type Child } from './dom.js';
+import { announce } from './screen.js';
 
 const COPIED_SHOWN_MS = 2000;
 
@@ -11,8 +11,8 @@ export const card = (...content: Child[]): HTMLElement => el('div', { class: 'ca
 export const actions = (...buttons: Child[]): HTMLElement => el('div', { class: 'actions' }, ...buttons);
 export const submit = (label: string): HTMLElement => el('button', { class: 'primary' }, label);
 
-export function wire(state: 'seeking' | 'whole' | 'broken'): HTMLElement {
-  return el('div', { class: `wire ${state}` }, el('div'));
+export function track(state: 'pending' | 'done' | 'failed'): HTMLElement {
+  return el('div', { class: `track ${state}` }, el('div'));
 }
 
 /** In two groups, which are easier to read aloud. */

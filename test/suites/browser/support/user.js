@@ -2,8 +2,8 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { expect } from 'vitest';
-import { nt } from '../../support/nt.js';
-import { scratch, writeNoise } from '../../support/scratch.js';
+import { nt } from '../../../support/nt.js';
+import { scratch, writeNoise } from '../../../support/scratch.js';
 
 export const press = (page, name) =>
   page.getByRole('main').getByRole('button', { name, exact: true }).click();

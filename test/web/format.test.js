@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { formatBytes, formatDuration } from '../../src/web/ui/figures.js';
+import { formatBytes, formatDuration } from '../../src/web/ui/format.js';
 
 test('sizes have three digits, and never read 1000', () => {
   expect([0, 1, 999, 1000, 999_499, 999_500, 2 ** 31, 2e15].map(formatBytes)).toEqual([

@@ -1,8 +1,8 @@
 import { button, el } from '../ui/dom.js';
-import { show } from '../ui/stage.js';
-import { actions, card, lead } from './parts.js';
+import { show } from '../ui/screen.js';
+import { actions, card, lead } from '../ui/components.js';
 
-export function showReceiveOnly(receive: () => void): void {
+export function showNeedsCode(receive: () => void): void {
   show(
     'This page can only receive',
     lead('It comes from the sender’s own computer, and is there for one transfer.'),

@@ -3,8 +3,8 @@ import { printable } from '../../base/printable.js';
 import { completeCode, NtError, readCode } from '../../browser.js';
 import { el, form } from '../ui/dom.js';
 import { isElsewhere } from '../server.js';
-import { show } from '../ui/stage.js';
-import { actions, lead, submit } from './parts.js';
+import { show } from '../ui/screen.js';
+import { actions, lead, submit } from '../ui/components.js';
 
 const MOST_SUGGESTIONS = 4;
 
@@ -64,7 +64,7 @@ function suggestionsFor(input: HTMLInputElement): { list: HTMLElement; close: ()
 }
 
 /** Asks for a code. A `damaged` one from a link is shown with its fault, to be corrected. */
-export function showEnter(entered: (code: string) => void, damaged?: string): void {
+export function showEnterCode(entered: (code: string) => void, damaged?: string): void {
   const input = el('input', {
     class: 'field',
     role: 'combobox',

@@ -8,22 +8,22 @@ export function show(title: string, ...content: Child[]): AbortSignal {
   leaving = new AbortController();
   const heading = el('h1', { id: 'title', tabindex: '-1' }, title);
   const screen = el('section', {}, heading, ...content);
-  byId('modes').replaceChildren();
-  byId('stage').replaceChildren(screen);
+  byId('tabs').replaceChildren();
+  byId('screen').replaceChildren(screen);
   document.title = `${title} · nt`;
   (screen.querySelector<HTMLElement>('.field') ?? heading).focus();
   return leaving.signal;
 }
 
-/** Puts a choice between `modes` above the present screen. */
-export function showModes<Mode extends string>(
-  modes: Record<Mode, () => void>,
-  current: NoInfer<Mode>,
+/** Puts a choice between `tabs` above the present screen. */
+export function showTabs<Tab extends string>(
+  tabs: Record<Tab, () => void>,
+  current: NoInfer<Tab>,
 ): void {
-  for (const [label, open] of Object.entries<() => void>(modes)) {
+  for (const [label, open] of Object.entries<() => void>(tabs)) {
     const choice = button(label, open);
     choice.setAttribute('aria-current', String(label === current));
-    byId('modes').append(choice);
+    byId('tabs').append(choice);
   }
 }
 

@@ -1,38 +1,38 @@
-import { toNtError } from '../base/errors.js';
-import type { Offer, Outcome, SendOptions, TransferEvent } from '../browser.js';
-import { askDigits } from './screens/digits.js';
-import { showFailure, type Delivery } from './screens/ending.js';
-import { showProgress, type Status } from './screens/progress.js';
-import { showWaiting } from './screens/waiting.js';
-import { server } from './server.js';
-import { stayOpen } from './ui/stay-open.js';
+import { toNtError } from '../../base/errors.js';
+import type { Offer, Outcome, SendOptions, TransferEvent } from '../../browser.js';
+import { askDigits } from '../screens/digits.js';
+import { showFailure, type Summary } from '../screens/result.js';
+import { showProgress, type Status } from '../screens/progress.js';
+import { showWaiting } from '../screens/waiting.js';
+import { server } from '../server.js';
+import { stayOpen } from '../ui/stay-open.js';
 
 /** What a transfer needs of the page around it. */
-export interface Setting {
+export interface PageContext {
   token: string | undefined;
   /** Shows the screen that the transfer started from. */
   back: () => void;
 }
 
-const NOTHING: Offer = { kind: 'files', names: [], files: 0, folders: 0, bytes: 0 };
+const EMPTY_OFFER: Offer = { kind: 'files', names: [], files: 0, folders: 0, bytes: 0 };
 
 /** One transfer, sent or received: what it has reported so far, and the screens that show it. */
-export class Run {
+export class Transfer {
   static #active = false;
 
   sas: string | undefined;
-  #offer = NOTHING;
+  #offer = EMPTY_OFFER;
   readonly #warnings: string[] = [];
   readonly #status: Status = { bytes: 0, path: undefined };
   readonly #scope = new AbortController();
-  readonly #setting: Setting;
+  readonly #page: PageContext;
 
-  constructor(setting: Setting) {
-    this.#setting = setting;
+  constructor(page: PageContext) {
+    this.#page = page;
   }
 
   static get active(): boolean {
-    return Run.#active;
+    return Transfer.#active;
   }
 
   readonly cancel = (): void => {
@@ -41,17 +41,17 @@ export class Run {
     this.#scope.abort();
   };
 
-  /** Runs `transfer`, which ends by showing its result, and shows a failure in its place. */
-  async perform(transfer: () => Promise<void>): Promise<void> {
-    Run.#active = true;
+  /** Runs `work`, which ends by showing its result, and shows a failure in its place. */
+  async run(work: () => Promise<void>): Promise<void> {
+    Transfer.#active = true;
     stayOpen(this.#scope.signal);
     try {
-      await transfer();
+      await work();
     } catch (error) {
-      if (this.#scope.signal.aborted && this.#warnings.length === 0) this.#setting.back();
-      else showFailure(toNtError(error), this.#warnings, this.#setting.back);
+      if (this.#scope.signal.aborted && this.#warnings.length === 0) this.#page.back();
+      else showFailure(toNtError(error), this.#warnings, this.#page.back);
     } finally {
-      Run.#active = false;
+      Transfer.#active = false;
       this.#scope.abort();
     }
   }
@@ -59,11 +59,11 @@ export class Run {
   options(pq: boolean, onEvent?: (event: TransferEvent) => void): SendOptions {
     return {
       server,
-      token: this.#setting.token,
+      token: this.#page.token,
       signal: this.#scope.signal,
       confirmSas: pq ? (sas) => this.#confirm(sas) : undefined,
       onEvent: (event) => {
-        this.#note(event);
+        this.#record(event);
         onEvent?.(event);
       },
     };
@@ -77,7 +77,7 @@ export class Run {
     showProgress({ title, offer: this.#offer, sas: this.sas }, this.#status, this.cancel);
   }
 
-  delivery(outcome: Outcome): Delivery {
+  summary(outcome: Outcome): Summary {
     return { offer: this.#offer, outcome, warnings: this.#warnings };
   }
 
@@ -87,7 +87,7 @@ export class Run {
     return same;
   }
 
-  #note(event: TransferEvent): void {
+  #record(event: TransferEvent): void {
     switch (event.event) {
       case 'sas':
         this.sas = event.sas;
