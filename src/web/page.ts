@@ -1,4 +1,5 @@
 // The page's entry: finds out what the server allows, then shows the first screen.
+import { readCode } from '../browser.js';
 import { byId, el } from './ui/dom.js';
 import { setFragment, takeFragment } from './fragment.js';
 import { startReceiving } from './transfer/receive.js';
@@ -9,7 +10,7 @@ import { showInvitation } from './screens/invitation.js';
 import { showNeedsCode } from './screens/needs-code.js';
 import { askToken } from './screens/token.js';
 import { showWaiting } from './screens/waiting.js';
-import { startSending } from './transfer/send.js';
+import { answerRequest, startSending } from './transfer/send.js';
 import { probeServer, type Access } from './server.js';
 import { showTabs } from './ui/screen.js';
 
@@ -19,12 +20,14 @@ const PLAIN_HTTP =
 const SLOW_PROBE_MS = 500;
 
 let token: string | undefined;
-let canSend = true;
+let canIssueCodes = true;
 
 const tabs = { Send: openSend, Receive: () => openReceive() };
 
+const isRequest = (code: string): boolean => readCode(code).purpose === 'request';
+
 function openSend(): void {
-  if (!canSend) showNeedsCode(tabs.Receive);
+  if (!canIssueCodes) showNeedsCode(tabs.Receive);
   else
     showChoose({
       chosen: (input, pq) => void startSending(input, pq, { token, back: openSend }),
@@ -33,14 +36,31 @@ function openSend(): void {
   showTabs(tabs, 'Send');
 }
 
+/** Nothing is spent until the user has chosen. Until then the code is in the address, since a phone may reload. */
+function openRequest(code: string): void {
+  const chooseAgain = (): void => openRequest(code);
+  setFragment(code);
+  showChoose({
+    requestCode: code,
+    chosen(input) {
+      setFragment(undefined);
+      void answerRequest(input, code, { token, back: openSend }, chooseAgain);
+    },
+    back: chooseAgain,
+  });
+  showTabs({ ...tabs, Send: chooseAgain }, 'Send');
+}
+
 function openReceive(linked?: string): void {
   const join = (code: string): void => {
+    if (isRequest(code)) return openRequest(code);
     setFragment(undefined);
     void startReceiving(code, { token, back: tabs.Receive });
   };
   const result = linked === undefined ? undefined : checkCode(linked);
-  if (result && 'code' in result) showInvitation(result.code, () => join(result.code));
-  else showEnterCode(join, linked);
+  if (!result || 'problem' in result) showEnterCode(join, linked);
+  else if (isRequest(result.code)) return openRequest(result.code);
+  else showInvitation(result.code, () => join(result.code));
   showTabs(tabs, 'Receive');
 }
 
@@ -57,8 +77,8 @@ async function start(): Promise<void> {
     token = await askToken(token !== undefined);
     access = await probe();
   }
-  canSend = access === 'open';
-  if (fragment.code || !canSend) openReceive(fragment.code || undefined);
+  canIssueCodes = access === 'open';
+  if (fragment.code || !canIssueCodes) openReceive(fragment.code || undefined);
   else openSend();
 }
 

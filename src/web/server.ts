@@ -1,6 +1,7 @@
 // The one server that this page talks to. Nothing in a link can change it.
 import * as v from 'valibot';
 import { decodeJson } from '../base/json.js';
+import { guestCommand, type Purpose } from '../base/purpose.js';
 
 const PROBE_TIMEOUT_MS = 20_000;
 const UNAUTHORIZED = 401;
@@ -17,9 +18,10 @@ export function shareLink(code: string): string {
   return `${page}#${encodeURIComponent(code)}${exportedFor ? `&server=${encodeURIComponent(server)}` : ''}`;
 }
 
-export function receiveCommand(code: string): string {
+/** The line that does in a terminal what a code of this page's server is for. */
+export function commandFor(purpose: Purpose, code: string): string {
   const word = /^[\w+:/.-]+$/.test(server) ? server : `'${server.replaceAll("'", '%27')}'`;
-  return `nt recv --server ${word} ${code}`;
+  return `nt ${guestCommand(purpose, code, ['--server', word])}`;
 }
 
 /** Whether a server setting that came with a pasted code names a different host. */
@@ -28,7 +30,7 @@ export function isElsewhere(setting: string): boolean {
   return hostOf(setting) !== hostOf(server);
 }
 
-export type Access = 'locked' | 'receive-only' | 'open';
+export type Access = 'locked' | 'single-room' | 'open';
 
 /** What the server lets this page do. One that does not say is tried, and then fails with a proper error. */
 export async function probeServer(token: string | undefined): Promise<Access> {
@@ -37,7 +39,7 @@ export async function probeServer(token: string | undefined): Promise<Access> {
     const query = token ? `?token=${encodeURIComponent(token)}` : '';
     const answer = await fetch(`${server}/ice${query}`, { signal: AbortSignal.timeout(PROBE_TIMEOUT_MS) });
     if (answer.status === UNAUTHORIZED) return 'locked';
-    return decodeJson(About, await answer.text()) ? 'receive-only' : 'open';
+    return decodeJson(About, await answer.text()) ? 'single-room' : 'open';
   } catch {
     return 'open';
   }

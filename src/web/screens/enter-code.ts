@@ -1,8 +1,9 @@
 import { messageOf } from '../../base/errors.js';
 import { printable } from '../../base/printable.js';
+import { PURPOSES } from '../../base/purpose.js';
 import { completeCode, NtError, readCode } from '../../browser.js';
 import { el, form } from '../ui/dom.js';
-import { isElsewhere } from '../server.js';
+import { commandFor, isElsewhere } from '../server.js';
 import { show } from '../ui/screen.js';
 import { actions, lead, submit } from '../ui/components.js';
 
@@ -11,11 +12,25 @@ const MOST_SUGGESTIONS = 4;
 /** The code in `typed`, or what is wrong with it. */
 export function checkCode(typed: string): { code: string } | { problem: string } {
   try {
-    const { code, server } = readCode(typed);
+    const { code, server, purpose } = readCode(typed);
+    if (purpose && !PURPOSES[purpose].hasPage)
+      return {
+        problem:
+          `This code is for ${PURPOSES[purpose].use}, which a web page cannot open. It has not been used up. ` +
+          `In a terminal, run: ${commandFor(purpose, code)}`,
+      };
     if (!server || !isElsewhere(server)) return { code };
     return { problem: `That code belongs to another server. Open the page at ${server} instead.` };
   } catch (error) {
     return { problem: `${messageOf(error)} ${(error instanceof NtError && error.hint) || ''}` };
+  }
+}
+
+function isWellFormed(typed: string): boolean {
+  try {
+    return readCode(typed).code !== '';
+  } catch {
+    return false;
   }
 }
 
@@ -32,7 +47,7 @@ function suggestionsFor(input: HTMLInputElement): { list: HTMLElement; close: ()
     input.setAttribute('aria-activedescendant', selected < 0 ? '' : `word-${selected}`);
   };
   const take = (line: string): void => {
-    input.value = 'code' in checkCode(line) ? line : `${line}-`;
+    input.value = isWellFormed(line) ? line : `${line}-`;
     input.dispatchEvent(new Event('input'));
   };
   const option = (line: string, index: number): HTMLElement => {
@@ -45,7 +60,7 @@ function suggestionsFor(input: HTMLInputElement): { list: HTMLElement; close: ()
   };
 
   input.addEventListener('input', () =>
-    offer('code' in checkCode(input.value) ? [] : completeCode(input.value).slice(0, MOST_SUGGESTIONS)),
+    offer(isWellFormed(input.value) ? [] : completeCode(input.value).slice(0, MOST_SUGGESTIONS)),
   );
   input.onkeydown = (event) => {
     const line = lines[Math.max(selected, 0)];
@@ -63,8 +78,8 @@ function suggestionsFor(input: HTMLInputElement): { list: HTMLElement; close: ()
   return { list, close: () => offer([]) };
 }
 
-/** Asks for a code. A `damaged` one from a link is shown with its fault, to be corrected. */
-export function showEnterCode(entered: (code: string) => void, damaged?: string): void {
+/** Asks for a code. An `unusable` one from a link is shown with its fault, to be corrected. */
+export function showEnterCode(entered: (code: string) => void, unusable?: string): void {
   const input = el('input', {
     class: 'field',
     role: 'combobox',
@@ -96,10 +111,10 @@ export function showEnterCode(entered: (code: string) => void, damaged?: string)
 
   show(
     'Enter the code',
-    lead('The sender has it on their screen. A link works too.'),
+    lead('The other side has it on their screen. A link works too.'),
     form(check, input, el('div', { class: 'below' }, suggestions.list, problem), actions(submit('Receive'))),
   );
-  if (damaged === undefined) return;
-  input.value = damaged;
+  if (unusable === undefined) return;
+  input.value = unusable;
   check();
 }

@@ -37,12 +37,12 @@ function receipt({ offer, outcome, warnings }: Summary): Child[] {
   ];
 }
 
-export function showSent(summary: Summary, again: () => void): void {
+export function showSent(summary: Summary, nextLabel: string, next: () => void): void {
   show(
     'Delivered',
     lead('The other side has confirmed that everything arrived.'),
     ...receipt(summary),
-    actions(button('Send something else', again, 'primary')),
+    actions(button(nextLabel, next, 'primary')),
   );
 }
 

@@ -27,7 +27,10 @@ async function askWhere(
       const answer = await askOffer(offer, { sas, limitBytes: method.limitBytes, problem });
       if (answer === 'decline') return undefined;
       try {
-        return await untilReady(answer === 'folder' ? saveInFolder() : method.open(downloadOf(offer)), signal);
+        return await untilReady(
+          answer === 'folder' ? saveInFolder() : method.open(downloadOf(offer)),
+          signal,
+        );
       } catch (error) {
         if (isDismissal(error)) continue;
         problem = `That did not work, so try again. ${messageOf(error)}`;
@@ -39,7 +42,10 @@ async function askWhere(
 }
 
 /** A dialog can outlast the transfer, and what it has made by then must not stay. */
-async function untilReady(opening: SaveTarget | Promise<SaveTarget>, signal: AbortSignal): Promise<SaveTarget> {
+async function untilReady(
+  opening: SaveTarget | Promise<SaveTarget>,
+  signal: AbortSignal,
+): Promise<SaveTarget> {
   const target = await opening;
   if (signal.aborted) await target.discard?.();
   signal.throwIfAborted();
@@ -53,7 +59,9 @@ export function startReceiving(code: string, page: PageContext): Promise<void> {
   const acceptOffer = async (offer: Offer, signal: AbortSignal): Promise<boolean | Destination> => {
     if (offer.kind !== 'text') target = await askWhere(offer, transfer.sas, signal);
     const answer =
-      offer.kind === 'text' ? (await askOffer(offer, { sas: transfer.sas })) === 'accept' : target?.destination;
+      offer.kind === 'text'
+        ? (await askOffer(offer, { sas: transfer.sas })) === 'accept'
+        : target?.destination;
     if (answer) transfer.showProgress('Receiving');
     return answer ?? false;
   };

@@ -5,7 +5,7 @@ const AGAIN = 'A code works once, so start again with a new one.';
 /** For each failure, a heading that says what happened, and what to do about it. */
 export const ERROR_MESSAGES: Record<ErrorCode, [title: string, advice: string]> = {
   usage: ['That cannot be done here', 'Change what you chose and try again.'],
-  'bad-code': ['That is not a code', 'Check it against the sender’s screen. It has not been used up.'],
+  'bad-code': ['That is not a code', 'Check it against the other screen. It has not been used up.'],
   'peer-lost': ['The other side is gone', `Keep both devices awake and online. ${AGAIN}`],
   reset: ['The connection was reset', 'Try again.'],
   signaling: ['The server did not let us in', 'Check your connection, then try again.'],

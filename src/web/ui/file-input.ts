@@ -1,11 +1,15 @@
 // Gets files from the user: through a dialog, a drop or a paste.
 import { NtError, type Item } from '../../browser.js';
 
-export function openPicker(kind: 'files' | 'folder', picked: (items: Item[]) => void): void {
+export type PickerKind = 'files' | 'photos' | 'folder';
+
+export function openPicker(kind: PickerKind, picked: (items: Item[]) => void): void {
   const input = document.createElement('input');
   input.type = 'file';
   input.multiple = true;
   input.webkitdirectory = kind === 'folder';
+  // A phone then opens its gallery instead of its file manager.
+  if (kind === 'photos') input.accept = 'image/*,video/*';
   input.hidden = true;
   input.oncancel = () => input.remove();
   input.onchange = () => {

@@ -16,10 +16,7 @@ export function show(title: string, ...content: Child[]): AbortSignal {
 }
 
 /** Puts a choice between `tabs` above the present screen. */
-export function showTabs<Tab extends string>(
-  tabs: Record<Tab, () => void>,
-  current: NoInfer<Tab>,
-): void {
+export function showTabs<Tab extends string>(tabs: Record<Tab, () => void>, current: NoInfer<Tab>): void {
   for (const [label, open] of Object.entries<() => void>(tabs)) {
     const choice = button(label, open);
     choice.setAttribute('aria-current', String(label === current));

@@ -5,7 +5,19 @@ import { beforeAll, expect, test } from 'vitest';
 import { serve } from '../../support/nt.js';
 import { noise, scratch } from '../../support/scratch.js';
 import { open, savedBy } from './support/chromium.js';
-import { accept, ntRecv, ntSend, pick, plant, press, sees, shared, shown, succeeds, treeOf } from './support/user.js';
+import {
+  accept,
+  ntRecv,
+  ntSend,
+  pick,
+  plant,
+  press,
+  sees,
+  shared,
+  shown,
+  succeeds,
+  treeOf,
+} from './support/user.js';
 
 const FILES = {
   'trip/empty.txt': '',

@@ -4,7 +4,19 @@ import { beforeAll, expect, test } from 'vitest';
 import { nt, serve } from '../../support/nt.js';
 import { digest } from '../../support/scratch.js';
 import { open, savedBy } from './support/chromium.js';
-import { accept, confirm, ntRecv, ntSend, pick, press, sample, sees, shown, succeeds, type } from './support/user.js';
+import {
+  accept,
+  confirm,
+  ntRecv,
+  ntSend,
+  pick,
+  press,
+  sample,
+  sees,
+  shown,
+  succeeds,
+  type,
+} from './support/user.js';
 
 let url;
 beforeAll(async () => {

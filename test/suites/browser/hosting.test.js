@@ -151,7 +151,7 @@ test("the command's own page says that it only receives, and what it cannot hold
   const page = await open(new URL('/', sender.link).href);
   await sees(page, 'Enter the code');
   await page.getByRole('button', { name: 'Send' }).click();
-  await sees(page, 'This page can only receive');
+  await sees(page, 'This page needs a code');
   await type(page, sender.code);
   await sees(page, 'Accept this file?');
   expect(await shown(page)).toContain('more than the 2 GB');

@@ -61,6 +61,23 @@ test('the example builds without shims, and sends and receives', async () => {
   expect(await digest(await download.path())).toBe(await digest(file));
 });
 
+test('a page requests a file from the command, and sends text to a link of nt request', async () => {
+  const { page, url } = await openWith('nt-transfer/browser');
+  const note = join(plant({ 'note.txt': 'for the page' }), 'note.txt');
+  await page.exposeFunction('answer', (code) => void nt(['send', note, '--server', url, '--code', code]));
+  const received = await page.evaluate(async (server) => {
+    const onEvent = ({ event, code }) => event === 'code' && window.answer(code);
+    const [{ path, file }] = (await window.nt.request({ server, onEvent })).files;
+    return [path, await file.text()];
+  }, url);
+  expect(received).toEqual(['note.txt', 'for the page']);
+
+  const requester = nt(['request', '-', '--yes', '--json', '--server', url]);
+  const { link } = await requester.event('code');
+  await page.evaluate((code) => window.nt.send({ text: 'for the command' }, { code }), link);
+  expect(String((await succeeds(requester)).stdout)).toBe('for the command');
+});
+
 test("a page's streams talk to nt pipe", async () => {
   const { page, url } = await openWith('nt-transfer/browser');
   const command = nt(['pipe', '--server', url], { env: { NT_INTERFACE: '' } });

@@ -3,7 +3,19 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { serve } from '../../support/nt.js';
 import { digest } from '../../support/scratch.js';
 import { open } from './support/chromium.js';
-import { accept, confirm, ntRecv, ntSend, pick, press, sample, sees, shown, succeeds, type } from './support/user.js';
+import {
+  accept,
+  confirm,
+  ntRecv,
+  ntSend,
+  pick,
+  press,
+  sample,
+  sees,
+  shown,
+  succeeds,
+  type,
+} from './support/user.js';
 
 const PATH_NAMES = { webrtc: 'Direct, over WebRTC', relay: 'Through the relay' };
 

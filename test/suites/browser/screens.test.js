@@ -2,9 +2,10 @@
 import axe from 'axe-core';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { makeCode } from '../../../src/code/index.js';
 import { serve } from '../../support/nt.js';
 import { noise } from '../../support/scratch.js';
-import { LAN, open } from './support/chromium.js';
+import { LAN, open, PHONE } from './support/chromium.js';
 import { confirm, ntSend, pick, plant, press, sees, type } from './support/user.js';
 
 const WIDTHS = { phone: { width: 360, height: 740 }, desktop: { width: 1100, height: 800 } };
@@ -72,12 +73,22 @@ test('the screens of a transfer between two pages are accessible and fit a phone
   await inspect(from, 'delivered', 'Delivered');
 });
 
+test("so are those of a request's code and a port's", async () => {
+  const { url } = await serve();
+  const page = await open(`${url}/#${makeCode('4932', { purpose: 'request', pq: true }).text}`, PHONE);
+  await inspect(page, 'request', 'Someone is asking for files');
+  await press(page, 'Send text');
+  await inspect(page, 'request-compose', 'Send some text');
+  await page.goto(`${url}/#${makeCode('4932', { purpose: 'expose' }).text}`);
+  await inspect(page, 'code-for-a-port', 'Enter the code');
+});
+
 test('so are those of a slow download on plain http that fails', async () => {
   const file = join(plant({ 'wedding.mov': noise()(60e6) }), 'wedding.mov');
   const sender = await ntSend([file, '--limit', '300k'], { env: { NT_INTERFACE: LAN } });
   const page = await open(sender.link);
   await page.getByRole('button', { name: 'Send' }).click();
-  await inspect(page, 'receive-only', 'This page can only receive');
+  await inspect(page, 'needs-code', 'This page needs a code');
   await type(page, sender.code);
   await inspect(page, 'offer-in-memory', 'Accept this file?');
   await press(page, 'Accept');

@@ -11,6 +11,8 @@ if (!LAN)
     'Start these tests with test/suites/browser/run, which keeps their traffic on this machine.',
   );
 
+export const PHONE = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true };
+
 export function onPath(program) {
   const paths = process.env.PATH.split(delimiter).map((folder) => join(folder, program));
   const found = paths.find((path) => existsSync(path));

@@ -23,10 +23,14 @@ export async function shared(page) {
   return { code: await page.locator('.code').innerText(), link: await page.locator('p.link').innerText() };
 }
 
-export async function pick(page, paths, { pq = false, button = 'Choose files' } = {}) {
-  if (pq) await page.getByRole('switch').check();
+export async function choose(page, files, button = 'Choose files') {
   const [chooser] = await Promise.all([page.waitForEvent('filechooser'), press(page, button)]);
-  await chooser.setFiles(paths);
+  await chooser.setFiles(files);
+}
+
+export async function pick(page, paths, { pq = false, button } = {}) {
+  if (pq) await page.getByRole('switch').check();
+  await choose(page, paths, button);
   return shared(page);
 }
 
