@@ -28,6 +28,11 @@ export interface ServerOptions {
   tls?: { cert: string; key: string };
   /** Makes the server private: all but the page and the health checks then need this bearer token. */
   token?: string;
+  /**
+   * A secret of at least 32 characters. With the same one, `host` and `port` after a restart, waiting codes
+   * outlive it: the server signs each slot, and takes it back from its host.
+   */
+  signingKey?: string;
   /** Proxies whose `X-Forwarded-For` counts: addresses, CIDR ranges, `loopback` or `private`. */
   trustProxy?: readonly string[];
   /** Makes the server one node of a cluster: a `redis://` or `rediss://` URL that all nodes share. */

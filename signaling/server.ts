@@ -7,7 +7,8 @@ import { Listener } from './http/listener.js';
 import { MemoryBudget } from './limits/memory.js';
 import { MemoryStore } from './store/memory.js';
 import type { ServerOptions } from './options.js';
-import { reserve } from './rooms/slots.js';
+import { SlotRecovery } from './rooms/recovery.js';
+import { expiryIn, reserve, Slots } from './rooms/slots.js';
 import { Router } from './http/router.js';
 import { resolveSettings, type ResolvedOptions } from './settings.js';
 import { listenForStun } from './stun/server.js';
@@ -40,10 +41,15 @@ export async function createServer(options: ServerOptions = {}): Promise<Server>
   });
 
   const sockets = new SocketRegistry(context);
-  const router = new Router(context, sockets, { ...cluster, stunPort: stun?.address().port });
+  const slots = new Slots(context, new SlotRecovery(settings, bound.port));
+  const router = new Router(context, sockets, { ...cluster, slots, stunPort: stun?.address().port });
   listener.serve(router);
   if (router.relay) cluster?.bridge?.serve(router.relay);
-  if (oneRoom?.slot) await reserve(oneRoom.slot, oneRoom.appID, limits.codeSeconds, context);
+  if (oneRoom?.slot)
+    await reserve(
+      { code: oneRoom.slot, appID: oneRoom.appID, expiresAt: expiryIn(limits.codeSeconds) },
+      context.store,
+    );
 
   const close = async (): Promise<void> => {
     stun?.close();

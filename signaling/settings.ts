@@ -39,6 +39,10 @@ export function resolveSettings(options: ServerOptions): ResolvedOptions {
     redis === undefined || /^rediss?:\/\/./.test(redis),
     'A Redis URL starts with redis:// or rediss://.',
   );
+  check(
+    options.signingKey === undefined || options.signingKey.length >= 32,
+    'A signing key has at least 32 characters.',
+  );
 
   const limits = withDefaults(DEFAULT_LIMITS, options.limits);
   for (const [name, value] of Object.entries(limits)) {

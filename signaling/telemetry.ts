@@ -18,7 +18,15 @@ export type DropReason = 'dead' | 'idle' | 'slow-reader' | 'memory' | 'bad-frame
 
 /** The counters behind `/metrics`, and the rate-limited log. */
 export class Telemetry {
-  readonly totals = { minted: 0, redeemed: 0, pairings: 0, frames: 0, relayBytes: 0, stunAnswers: 0 };
+  readonly totals = {
+    minted: 0,
+    restored: 0,
+    redeemed: 0,
+    pairings: 0,
+    frames: 0,
+    relayBytes: 0,
+    stunAnswers: 0,
+  };
   readonly refusals = new Map<RefusalReason, number>();
   readonly drops = new Map<DropReason, number>();
   #log: (entry: LogEntry) => void;

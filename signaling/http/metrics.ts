@@ -16,6 +16,9 @@ export async function renderMetrics(
 
   const { totals } = telemetry;
   counter('nt_codes_minted_total', 'Codes handed out.').inc(totals.minted);
+  counter('nt_codes_restored_total', 'Codes taken back from their hosts after a restart.').inc(
+    totals.restored,
+  );
   counter('nt_codes_redeemed_total', 'Codes redeemed.').inc(totals.redeemed);
   counter('nt_pairings_total', 'Times that a peer joined another.').inc(totals.pairings);
   counter('nt_frames_total', 'Text frames received in rooms.').inc(totals.frames);

@@ -9,7 +9,7 @@ import type { SocketRegistry } from '../sockets/registry.js';
 import { StaticFiles } from './page.js';
 import { HttpError } from './error.js';
 import { Relay, type Bridge } from '../relay/relay.js';
-import { mint, redeem } from '../rooms/slots.js';
+import type { Slots } from '../rooms/slots.js';
 import { Rooms, type Bus } from '../rooms/rooms.js';
 
 const PREFLIGHT_SECONDS = 7200;
@@ -21,6 +21,7 @@ export class Router {
   #context: ServerContext;
   #sockets: SocketRegistry;
   #auth: TokenAuth;
+  #slots: Slots;
   #rooms: Rooms;
   #page: StaticFiles | undefined;
   #stunPort: number | undefined;
@@ -29,13 +30,14 @@ export class Router {
   constructor(
     context: ServerContext,
     sockets: SocketRegistry,
-    parts: { stunPort?: number; bus?: Bus; bridge?: Bridge },
+    parts: { slots: Slots; stunPort?: number; bus?: Bus; bridge?: Bridge },
   ) {
     const { relay, page } = context.settings;
     this.relay = relay ? new Relay(context, sockets, relay) : undefined;
     this.#context = context;
     this.#sockets = sockets;
     this.#auth = new TokenAuth(context.settings);
+    this.#slots = parts.slots;
     this.#rooms = new Rooms(context, sockets, parts.bus);
     this.#page = StaticFiles.at(page);
     this.#stunPort = parts.stunPort;
@@ -81,9 +83,11 @@ export class Router {
     const { settings, store } = context;
     switch (request.path) {
       case '/rendezvous/code':
-        return this.#api(request, response, 'POST', () => mint(request, context));
+        return this.#api(request, response, 'POST', () => this.#slots.mint(request));
+      case '/rendezvous/restore':
+        return this.#api(request, response, 'POST', () => this.#slots.restore(request));
       case '/rendezvous/redeem':
-        return this.#api(request, response, 'POST', () => redeem(request, context));
+        return this.#api(request, response, 'POST', () => this.#slots.redeem(request));
       case '/ice':
         return this.#api(request, response, 'GET', () =>
           describeServices(request, context, { stunPort: this.#stunPort, page: this.#page !== undefined }),

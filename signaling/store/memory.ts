@@ -21,6 +21,10 @@ export class MemoryStore implements Store {
   #rooms = new Map<string, Partial<Record<RoomSide, Occupant>>>();
   #sweeper = setInterval(() => [this.#values, this.#counts].forEach(sweep), SWEEP_MS).unref();
 
+  get(key: string): Promise<string | undefined> {
+    return Promise.resolve(live(this.#values, key)?.value);
+  }
+
   claim(key: string, value: string, ms: number): Promise<string | undefined> {
     const entry = live(this.#values, key);
     if (!entry) this.#values.set(key, { value, until: performance.now() + ms });

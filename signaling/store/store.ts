@@ -18,6 +18,7 @@ export type JoinResult =
 export interface Store {
   readonly ready: boolean;
 
+  get(key: string): Promise<string | undefined>;
   /** Sets `key` for `ms`, unless it is set. Resolves with the value that was there, if any. */
   claim(key: string, value: string, ms: number): Promise<string | undefined>;
   /** Resolves with the value, for one caller only. The key stays claimed, and empty, until it expires. */

@@ -202,7 +202,7 @@ describe.concurrent('a waiting sender', () => {
     },
   );
 
-  it('is warned when the server restarts', async (finished) => {
+  it('is warned when a server that signs no slots restarts', async (finished) => {
     const server = await ourServer({ finished });
     const rendezvous = await rendezvousAt(server.url, { finished });
     await rendezvous.issue();

@@ -76,7 +76,7 @@ test('every limit has a flag', async () => {
 
 test('the flags are those that were promised, and the manual has each', () => {
   const promised =
-    `host port tls-cert tls-key allow-origin token trust-proxy no-page stun-port no-stun stun-url
+    `host port tls-cert tls-key allow-origin token signing-key trust-proxy no-page stun-port no-stun stun-url
     turn turn-secret turn-ttl no-relay relay-rate relay-volume relay-total-volume max-frame max-buffered
     max-total-buffered max-sockets-per-address max-codes-per-address max-failed-redeems max-rooms max-codes code-ttl idle-timeout
     handshake-timeout ping-interval redis advertise no-metrics log-level log-addresses log-blur`.split(/\s+/);

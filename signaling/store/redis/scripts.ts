@@ -37,6 +37,8 @@ if redis.call('EXISTS', 'nt:seats:' .. me, 'nt:holds:' .. me) < 2 then return re
 `;
 
 export const SCRIPTS = {
+  ntGet: `return redis.call('GET', 'nt:' .. ARGV[2])`,
+
   ntClaim: `
 local key, value, ms = 'nt:' .. ARGV[2], ARGV[3], ARGV[4]
 if redis.call('SET', key, value, 'NX', 'PX', ms) then return false end

@@ -44,6 +44,10 @@ export class RedisStore implements Store {
     return this.#lease === 'held';
   }
 
+  async get(key: string): Promise<string | undefined> {
+    return (await this.#ask<string | null>('ntGet', key)) ?? undefined;
+  }
+
   async claim(key: string, value: string, ms: number): Promise<string | undefined> {
     return (await this.#ask<string | null>('ntClaim', key, value, Math.ceil(ms))) ?? undefined;
   }

@@ -8,7 +8,8 @@ import { type RoomRequest, PeerRoom, type RoomBackend } from '../peer-room.js';
 import { quote } from '../refusal.js';
 import type { Services } from '../room.js';
 import { ServerCapabilities } from './capabilities.js';
-import type { Routes, RoomCredentials } from './routes.js';
+import { slotRestorer } from './restore-slot.js';
+import type { RoomCredentials, Routes, SignedSlot } from './routes.js';
 
 const PLAIN_ROOM_FULL = 'error: room full';
 const CLOSE_POLICY = 1008;
@@ -22,33 +23,41 @@ const STRANGER_HINT = 'Both sides must use nt. It cannot talk to a noisytransfer
 const Foreign = v.object({ type: v.string(), nt: v.optional(v.unknown()) });
 type Sighting = 'stranger' | 'silent-peer' | 'restart';
 
+export interface SignalingRoomRequest extends RoomRequest {
+  /** A host's slot, from a server that will take it back after a restart. */
+  signed?: SignedSlot;
+}
+
 /** Enters a room on a signaling server, in either Go dialect or ours. */
 export async function enterRoom(
-  request: RoomRequest,
+  request: SignalingRoomRequest,
   routes: Routes,
   context: RoomContext,
   signal: AbortSignal,
 ): Promise<PeerRoom> {
   const backend = new SignalingBackend(request, routes, context);
-  return new PeerRoom(request, backend, await backend.connect(signal), context);
+  const room = new PeerRoom(request, backend, await backend.connect(signal), context);
+  if (request.signed) backend.onRejoin = slotRestorer(request.signed, room, routes, context);
+  return room;
 }
 
 class SignalingBackend implements RoomBackend {
   readonly lossy = true;
+  onRejoin: (() => void) | undefined;
   readonly #routes: Routes;
   readonly #context: RoomContext;
   readonly #credentials: RoomCredentials;
   readonly #capabilities: ServerCapabilities;
   readonly #sightings = new Set<Sighting>();
-  readonly #awaitsRedeeming: boolean;
+  readonly #losesSlotInRestart: boolean;
   #sockets = 0;
   /** How many sockets in a row, from the first, were refused. */
   #refusals = 0;
 
-  constructor({ id, role, by }: RoomRequest, routes: Routes, context: RoomContext) {
+  constructor({ id, role, by, signed }: SignalingRoomRequest, routes: Routes, context: RoomContext) {
     this.#routes = routes;
     this.#context = context;
-    this.#awaitsRedeeming = role === 'host' && by === 'slot';
+    this.#losesSlotInRestart = role === 'host' && by === 'slot' && !signed;
     this.#credentials = { appID: id, side: role === 'host' ? 'A' : 'B', sid: randomId(16) };
     this.#capabilities = new ServerCapabilities((signal) => routes.ice(this.#credentials, signal), context);
   }
@@ -60,6 +69,7 @@ class SignalingBackend implements RoomBackend {
   connected(): void {
     this.#sockets++;
     this.#capabilities.refresh();
+    this.onRejoin?.();
   }
 
   services(signal: AbortSignal): Promise<Services> {
@@ -92,7 +102,7 @@ class SignalingBackend implements RoomBackend {
 
   closedEarly(code: number, reason: string, room: PeerRoom): void {
     const { serverName, reporter } = this.#context;
-    if (code === CLOSE_RESTARTING && this.#awaitsRedeeming && this.#isFirst('restart')) {
+    if (code === CLOSE_RESTARTING && this.#losesSlotInRestart && this.#isFirst('restart')) {
       const message =
         'The server is restarting. If the receiver is told that the code is unknown, send again.';
       reporter.emit({ event: 'warning', message });

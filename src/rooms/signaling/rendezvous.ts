@@ -4,9 +4,9 @@ import type { SignalingAddress } from '../address.js';
 import type { RoomContext } from '../context.js';
 import { derivedRoomId, randomSlot } from '../ids.js';
 import type { Network } from '../network.js';
-import { CODE_LIFETIME_MS, type RoomRequest, type PeerRoom } from '../peer-room.js';
+import { CODE_LIFETIME_MS, type PeerRoom } from '../peer-room.js';
 import type { Hosted, Rendezvous } from '../room.js';
-import { enterRoom } from './enter-room.js';
+import { enterRoom, type SignalingRoomRequest } from './enter-room.js';
 import { Routes } from './routes.js';
 
 /** Nobody keeps picked slots apart, so they are longer than issued ones. */
@@ -22,7 +22,7 @@ export function signalingRendezvous(
   context: RoomContext,
 ): Rendezvous {
   const routes = new Routes(address, network, context);
-  const enter = (request: RoomRequest, signal: AbortSignal): Promise<PeerRoom> =>
+  const enter = (request: SignalingRoomRequest, signal: AbortSignal): Promise<PeerRoom> =>
     enterRoom(request, routes, context, signal);
 
   async function findPage(signal: AbortSignal): Promise<string | undefined> {
@@ -54,7 +54,7 @@ export function signalingRendezvous(
     const minted = await routes.mint(signal);
     const slot = minted?.slot ?? randomSlot(PICKED_SLOT_DIGITS);
     const room = await enter(
-      { id: minted?.id ?? derivedRoomId('slot', slot), role: 'host', by: 'slot' },
+      { id: minted?.id ?? derivedRoomId('slot', slot), role: 'host', by: 'slot', signed: minted?.signed },
       signal,
     );
     room.expireAfter((minted?.lifetimeMs ?? CODE_LIFETIME_MS) + EXPIRY_GRACE_MS);

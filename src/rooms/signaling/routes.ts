@@ -16,6 +16,7 @@ const Minted = v.object({
   code: v.pipe(v.string(), v.regex(/^\d{1,8}$/)),
   appID: AppId,
   expiresAt: v.optional(Short, ''),
+  signature: v.optional(Short),
 });
 const Redeemed = v.object({ appID: AppId });
 const IceServer = v.object({
@@ -32,6 +33,9 @@ const Ice = v.object({
 /** What proves to the server which side is ours. The peer never learns `sid`. */
 export type RoomCredentials = { appID: string; side: 'A' | 'B'; sid: string };
 
+/** The server's proof that it gave us a slot, which it takes back after a restart. */
+export type SignedSlot = v.InferOutput<typeof Minted>;
+
 /** The routes of a signaling server, each with its answer checked. */
 export class Routes {
   readonly #address: SignalingAddress;
@@ -47,13 +51,24 @@ export class Routes {
   }
 
   /** A fresh slot, or `undefined` from a server that keeps none. */
-  async mint(signal: AbortSignal): Promise<{ slot: string; id: string; lifetimeMs: number } | undefined> {
+  async mint(
+    signal: AbortSignal,
+  ): Promise<{ slot: string; id: string; lifetimeMs: number; signed?: SignedSlot } | undefined> {
     const answer = await this.#post('rendezvous/code', { ttl: CODE_LIFETIME_MS / 1000 }, signal);
     const minted = this.#read(Minted, answer);
     if (!minted) return undefined;
     // The server's own clock is the one to subtract, since ours may be wrong.
     const leftMs = Date.parse(minted.expiresAt) - (Date.parse(answer.date ?? '') || Date.now());
-    return { slot: minted.code, id: minted.appID, lifetimeMs: leftMs > 0 ? leftMs : CODE_LIFETIME_MS };
+    const lifetimeMs = leftMs > 0 ? leftMs : CODE_LIFETIME_MS;
+    return { slot: minted.code, id: minted.appID, lifetimeMs, signed: minted.signature ? minted : undefined };
+  }
+
+  /** Registers a slot again. Resolves with `false` if the server says that it is lost for good. */
+  async restore(slot: SignedSlot, signal: AbortSignal): Promise<boolean> {
+    const answer = await this.#post('rendezvous/restore', slot, signal);
+    if (answer.status === 410) return false;
+    this.#read(Redeemed, answer);
+    return true;
   }
 
   /** The room of a slot, or `undefined` from a server that keeps no slots. */

@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { MemoryStore } from '../../../signaling/store/memory.js';
-import { candidateSlots, reserve } from '../../../signaling/rooms/slots.js';
+import { candidateSlots, expiryIn, reserve } from '../../../signaling/rooms/slots.js';
 import { ask, mint, post, redeem, startServer } from '../support/clients.js';
 
 afterEach(() => vi.useRealTimers());
@@ -29,13 +29,14 @@ test('a filling server hands out longer slots, each once', async () => {
 
 test('a used slot stays reserved for ten minutes past its expiry', async () => {
   vi.useFakeTimers();
-  const context = { store: new MemoryStore() };
-  await reserve('1234', 'first', 60, context);
-  await context.store.spend('slot:1234');
+  const store = new MemoryStore();
+  const reserveFor = (appID) => reserve({ code: '1234', appID, expiresAt: expiryIn(60) }, store);
+  await reserveFor('first');
+  await store.spend('slot:1234');
   vi.advanceTimersByTime(659_000);
-  expect(await reserve('1234', 'second', 60, context)).toBeUndefined();
+  expect(await reserveFor('second')).toBe('');
   vi.advanceTimersByTime(2000);
-  expect(await reserve('1234', 'second', 60, context)).toMatchObject({ appID: 'second' });
+  expect(await reserveFor('second')).toBeUndefined();
 });
 
 test('a code lives for an hour, or less if asked', async () => {

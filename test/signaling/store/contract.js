@@ -11,6 +11,7 @@ export function storeContract(open) {
     expect(await two.claim('k', 'second', LONG_MS)).toBe('first');
     const spent = await Promise.all([one, two, one, two].map((store) => store.spend('k')));
     expect(spent.filter((value) => value !== undefined)).toEqual(['first']);
+    expect([await two.get('k'), await two.get('other')]).toEqual(['', undefined]);
     expect(await two.claim('k', 'third', LONG_MS)).toBe('');
   });
 

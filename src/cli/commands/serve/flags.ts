@@ -75,6 +75,7 @@ export const FLAGS = {
     'tls-key': text('FILE', 'the PEM private key of the certificate'),
     'allow-origin': list('ORIGIN', `a web origin to let in, or * (default: ${DEFAULT_ORIGINS.join()})`),
     token: text('TOKEN', 'make the server private: clients must show this'),
+    'signing-key': text('FILE', 'the key by which waiting codes outlive a restart; made if missing'),
     'trust-proxy': list('RANGE', 'believe X-Forwarded-For from: an address, a CIDR range, loopback, private'),
     'no-page': toggle('do not serve the web page'),
   },

@@ -4,6 +4,7 @@ import { Interrupted } from '../../failure.js';
 import { onHangUp } from '../../terminal/tty.js';
 import { openLog } from './log.js';
 import { gatherSettings, serverOptions } from './settings.js';
+import { loadSigningKey } from './signing-key.js';
 
 const STOP_SIGNALS = ['SIGTERM', 'SIGINT'] as const;
 
@@ -12,7 +13,9 @@ export async function serve(flags: Map<string, unknown>, configFile: string | un
   onHangUp(() => process.exit(new Interrupted('SIGHUP').status));
   const settings = await gatherSettings(flags, process.env, configFile);
   const log = openLog(settings);
-  const server = await createServer({ ...(await serverOptions(settings)), log }).catch((error: unknown) => {
+  const options = await serverOptions(settings);
+  const signingKey = await loadSigningKey(settings['signing-key'], log);
+  const server = await createServer({ ...options, signingKey, log }).catch((error: unknown) => {
     throw explain(error);
   });
   const stopped = stopSignal();

@@ -41,7 +41,7 @@ async function readConfig(path: string): Promise<ServeSettings> {
     throw new NtError('usage', `${path} must hold an object, such as {"port": 1234}.`);
   const entries = Object.entries(json).filter(([key, value]) => value !== null || flagName(key) === 'token');
   const settings = parse(entries, (key) => `"${key}" in ${path}`);
-  for (const name of ['tls-cert', 'tls-key'] as const)
+  for (const name of ['tls-cert', 'tls-key', 'signing-key'] as const)
     if (settings[name]) settings[name] = resolve(dirname(path), settings[name]);
   return settings;
 }
