@@ -1,5 +1,5 @@
 import { NtError } from '../../../base/errors.js';
-import { type Code, readUnlessChosen } from '../../../code/index.js';
+import { type Code, readIfIssued, readUnlessChosen } from '../../../code/index.js';
 import { codeFromEnv } from '../../settings/load.js';
 import { checkPurpose } from '../../sides/guest.js';
 import { codeInPlaceOfPath } from '../recv/operands.js';
@@ -11,7 +11,9 @@ export function requestToAnswer(paths: string[], flags: SendFlags): Code | undef
   if (misplaced) checkPurpose(misplaced, undefined, flags);
 
   const text = flags.code ?? codeFromEnv();
-  const code = text === undefined ? undefined : readUnlessChosen(text);
+  // A code of magic-wormhole's starts with a number too, and is no typing error.
+  const read = flags.wormhole ? readIfIssued : readUnlessChosen;
+  const code = text === undefined ? undefined : read(text);
   if (!code) return undefined;
   checkPurpose(code, 'request', flags);
   const hostFlag = (['words', 'kem', 'qr'] as const).find((name) => flags[name] !== undefined);
