@@ -5,14 +5,15 @@ import { NtError } from '../../base/errors.js';
 import { within } from '../../base/waiting.js';
 import { FramedLink } from '../../links/framing.js';
 import { type Address, MOST_ADDRESSES } from '../../links/signals.js';
-import type { TcpOpener } from '../../links/tcp.js';
+import type { TcpOpener, TcpPort } from '../../links/tcp.js';
 import { MOST_QUEUED_BYTES } from '../../tunnel/credit.js';
 import { free } from '../free.js';
 import { firstToSucceed } from './first-to-succeed.js';
 import { canReach, directAddresses, isLinkLocal, linkLocalAddresses, withZone } from './interfaces.js';
 import { fixedPorts } from './ports.js';
 
-type Accept = (link: FramedLink) => void;
+type Accept = (socket: Socket) => void;
+type PortSettings = { port?: number; server?: string };
 type Route = { host: string; localAddress?: string };
 
 const CONNECT_WITHIN_MS = 4000;
@@ -22,30 +23,42 @@ let readBuffer: Buffer | undefined;
 const READ_BYTES = 1024 * 1024;
 
 /** Direct TCP, on the one interface `only` or on all. */
-export function tcpOn(
+export function tcpOn(only: string | undefined, settings: PortSettings = {}): TcpOpener {
+  return async (accept) => {
+    const port = await listenOn(only, settings, (socket) => {
+      const link = linkOver(socket);
+      socket.on('data', (chunk: Buffer) => {
+        link.push(chunk);
+        free(chunk);
+      });
+      accept(link);
+    });
+    return { ...port, connect: (address, signal) => dialPeer(address, only, openLink, signal) };
+  };
+}
+
+/** Listens for a peer. A side that may not listen gets a port with no addresses, and can still connect. */
+export async function listenOn(
   only: string | undefined,
-  { port, server }: { port?: number; server?: string } = {},
-): TcpOpener {
+  { port, server }: PortSettings,
+  accept: Accept,
+): Promise<Omit<TcpPort, 'connect'>> {
   // A peer that was met through a server is seldom on our link, and need not learn these addresses.
   const linkLocal = (): string[] => (server ? [] : linkLocalAddresses(only).map(withZone));
   const ownAddresses = (): string[] => [...directAddresses(only), ...linkLocal()];
   const ports = port ? fixedPorts(port) : [];
-  return async (accept) => {
-    const hosts = only ? ownAddresses() : [undefined];
-    const listening = await Promise.allSettled(hosts.map((host) => listenOnFirstFree(host, ports, accept)));
-    // A side that may not listen can still connect.
-    const servers = listening.flatMap((result) => (result.status === 'fulfilled' ? [result.value] : []));
-    return {
-      addresses: () =>
-        servers
-          .map((server) => server.address() as AddressInfo)
-          .flatMap(({ address, port }) =>
-            (only ? [address] : ownAddresses()).map((host) => ({ host: host.replace(/%.*/, ''), port })),
-          )
-          .slice(0, MOST_ADDRESSES),
-      connect: (address, signal) => dial(address, only, signal),
-      close: () => servers.forEach((server) => server.close()),
-    };
+  const hosts = only ? ownAddresses() : [undefined];
+  const listening = await Promise.allSettled(hosts.map((host) => listenOnFirstFree(host, ports, accept)));
+  const servers = listening.flatMap((result) => (result.status === 'fulfilled' ? [result.value] : []));
+  return {
+    addresses: () =>
+      servers
+        .map((server) => server.address() as AddressInfo)
+        .flatMap(({ address, port }) =>
+          (only ? [address] : ownAddresses()).map((host) => ({ host: host.replace(/%.*/, ''), port })),
+        )
+        .slice(0, MOST_ADDRESSES),
+    close: () => servers.forEach((server) => server.close()),
   };
 }
 
@@ -60,24 +73,19 @@ function listenOnFirstFree(
 }
 
 async function listen(host: string | undefined, port: number, accept: Accept): Promise<Server> {
-  const server = createServer({ noDelay: true }, (socket) => {
-    const link = linkOver(socket);
-    socket.on('data', (chunk: Buffer) => {
-      link.push(chunk);
-      free(chunk);
-    });
-    accept(link);
-  });
+  const server = createServer({ noDelay: true }, accept);
   await once(server.listen({ host, port }), 'listening');
   // Failing to accept one connection, as when descriptors run out, leaves the port listening.
   return server.on('error', () => undefined);
 }
 
-async function dial(
+/** Connects with `open` to an address that the peer gave, which must not be a name. */
+export async function dialPeer<T extends { close(): void }>(
   { host, port }: Address,
   only: string | undefined,
+  open: (route: Route & { port: number }, signal: AbortSignal) => Promise<T>,
   signal: AbortSignal,
-): Promise<FramedLink> {
+): Promise<T> {
   const routes = isIP(host) && !host.includes('%') ? routesTo(host, only) : [];
   if (routes.length === 0) throw new NtError('no-link', 'not an address for this interface');
   return firstToSucceed(
@@ -94,7 +102,7 @@ function routesTo(host: string, only: string | undefined): Route[] {
   return [{ host, localAddress: only && directAddresses(only).find((own) => isIP(own) === isIP(host)) }];
 }
 
-async function open(route: Route & { port: number }, signal: AbortSignal): Promise<FramedLink> {
+async function openLink(route: Route & { port: number }, signal: AbortSignal): Promise<FramedLink> {
   const buffer = (readBuffer ??= Buffer.allocUnsafeSlow(READ_BYTES));
   const socket = connect({
     ...route,

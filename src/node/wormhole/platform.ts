@@ -4,19 +4,19 @@ import { crc32 } from 'node:zlib';
 import { systemClock } from '../../base/clock.js';
 import type { Reporter } from '../../base/events.js';
 import type { WormholePlatform } from '../../wormhole/platform.js';
-import { dialServer } from '../network/dial.js';
+import { connectDirectly, dialServer } from '../network/dial.js';
 import { checkInterface } from '../network/interfaces.js';
-import type { NetworkOptions, SinkOptions } from '../options.js';
+import { checkPort } from '../network/ports.js';
+import { socketStream } from '../network/socket-stream.js';
+import { dialPeer, listenOn } from '../network/tcp.js';
+import type { ReceiveOptions } from '../options.js';
 import { serverNetwork } from '../rendezvous.js';
-import { directTcp } from './direct.js';
 import { loadSecretbox } from './secretbox.js';
 
-export function wormholePlatform(
-  options: NetworkOptions & SinkOptions,
-  reporter: Reporter,
-): WormholePlatform {
+export function wormholePlatform(options: ReceiveOptions, reporter: Reporter): WormholePlatform {
   const { proxy, interface: only, dir = '.', stream, memory = false } = options;
   checkInterface(only);
+  checkPort(options.port);
   // The temporary folder is often small or in memory, so a zip waits beside its destination if there is one.
   const spoolFolder = stream || memory !== false ? tmpdir() : dir;
   return {
@@ -25,7 +25,18 @@ export function wormholePlatform(
     secretbox: loadSecretbox(reporter),
     sha256: () => createHash('sha256'),
     crc32,
-    direct: proxy ? undefined : directTcp(only),
+    direct: proxy
+      ? undefined
+      : {
+          listen: (accept) => listenOn(only, options, (socket) => accept(socketStream(socket))),
+          dial: (address, signal) =>
+            dialPeer(
+              address,
+              only,
+              (route, signal) => connectDirectly(route, signal).then(socketStream),
+              signal,
+            ),
+        },
     dialRelay: (address, signal) => dialServer(address, { proxy }, signal),
     openSpool: async (size) => (await import('./spool.js')).openSpool(spoolFolder, size),
   };

@@ -73,6 +73,8 @@ async function sendPayload(
   const hash = setup.platform.sha256();
   let sent = 0;
   progress(sent);
+  // wormhole-william waits for a record even of an empty file. Other clients may have hung up already.
+  if (payload.size === 0) await Promise.allSettled([records.send(new Uint8Array())]);
   for await (const record of resized(payload.read(signal), recordBytes)) {
     await bucket?.take(record.length, signal);
     if ((sent += record.length) === payload.size) await source.confirm?.(signal);
