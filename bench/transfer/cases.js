@@ -1,5 +1,5 @@
 // What is measured, and what each figure should come to. A ratio is the yardstick's time over nt's.
-import { bareEngine, croc, nt, plainCopy, william, wormhole } from './contenders.js';
+import { bareEngine, croc, nt, ntWithWormhole, plainCopy, william, wormhole } from './contenders.js';
 import { logText, randomFile, smallFiles } from './inputs.js';
 
 const MIB = 2 ** 20;
@@ -85,6 +85,16 @@ export const CASES = {
     network: 'lan',
     input: randomFile(1024 * MIB),
     rows: [{ ours: relay, against: [wormhole('--no-listen')], target: 1 }],
+  },
+  wormhole: {
+    title: 'LAN, 1 GiB with magic-wormhole',
+    network: 'lan',
+    input: randomFile(1024 * MIB),
+    rows: ['sender', 'receiver'].map((side) => ({
+      ours: ntWithWormhole(side),
+      against: [PEERS[0]],
+      target: 1,
+    })),
   },
 };
 

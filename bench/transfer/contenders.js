@@ -36,6 +36,21 @@ export function wormhole(...flags) {
   };
 }
 
+/** nt as the `sender` or the `receiver`, with magic-wormhole on the other side. */
+export function ntWithWormhole(ourSide) {
+  const flags = ['--wormhole', '--server', `mailbox+${MAILBOX[1]}`, '--yes'];
+  return {
+    name: ourSide === 'sender' ? 'nt to magic-wormhole' : 'magic-wormhole to nt',
+    isOurs: true,
+    ourSide,
+    commands(source, turn) {
+      const verb = ourSide === 'sender' ? ['send', source] : ['recv'];
+      const ours = [process.execPath, NT, ...verb, '--code', `${turn}-aa-bb`, ...flags];
+      return { ...wormhole().commands(source, turn), [ourSide]: ours };
+    },
+  };
+}
+
 export const william = {
   name: 'wormhole-william',
   commands: (source, turn) => ({

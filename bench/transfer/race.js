@@ -49,6 +49,7 @@ export async function openTrack(network, folder, finished) {
     const seconds = (performance.now() - began) / 1000;
     await promisify(execFile)('diff', ['-rq', source, join(destination, basename(source))]);
     rmSync(destination, { recursive: true });
-    return { seconds, peakBytes: Math.max(...peaks) };
+    const ourPeak = { sender: peaks[0], receiver: peaks[1] }[contender.ourSide];
+    return { seconds, peakBytes: ourPeak ?? Math.max(...peaks) };
   };
 }
