@@ -8,6 +8,7 @@ const SEPARATE = {
   cluster: 90,
   heavy: 600,
   released: 120,
+  wormhole: 120,
   windows: 240,
 };
 

@@ -1,0 +1,36 @@
+// Needs what test/suites/wormhole does, and 4 GiB of memory, in which `wormhole` keeps a zip.
+import { execFile } from 'node:child_process';
+import * as fs from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { expect, onTestFinished, test } from 'vitest';
+import { plant } from '../../node/disk/trees.js';
+import { scratch } from '../../support/scratch.js';
+import { GO, openSite, PYTHON, SERVER, sides } from '../wormhole/clients.js';
+
+// One client for each direction, since `wormhole` takes half a minute to zip this, and wormhole-william to receive it.
+test('a folder with a file of 2^32 + 1 bytes goes to wormhole, and comes from wormhole-william', async () => {
+  const folder = plant(join(scratch(), 'top'), { before: 'first', sparse: '', then: 'last' });
+  const fd = fs.openSync(join(folder, 'sparse'), 'w');
+  for (const [at, position] of [0, 2 ** 31, 2 ** 32].entries()) fs.writeSync(fd, 'abc'[at], position);
+  fs.closeSync(fd);
+  const { nt, theirSender, theirReceiver } = sides(await openSite('lan', onTestFinished), onTestFinished);
+
+  async function arrives(sender, receiveInto) {
+    const dir = scratch();
+    const receiver = receiveInto(await sender.code(), dir);
+    const ends = await Promise.all([sender.exit, receiver.exit]);
+    expect(
+      ends.map(({ status }) => status),
+      ends.map(({ stderr }) => stderr.slice(-1000)).join(),
+    ).toEqual([0, 0]);
+    await promisify(execFile)('diff', ['-rq', folder, join(dir, 'top')]);
+  }
+
+  await Promise.all([
+    arrives(nt('a', ['send', '--wormhole', folder, ...SERVER]), (code, dir) =>
+      theirReceiver(PYTHON, 'b', [code], dir),
+    ),
+    arrives(theirSender(GO, 'a', [folder]), (code, dir) => nt('b', ['recv', code, dir, '--yes', ...SERVER])),
+  ]);
+});
