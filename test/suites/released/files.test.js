@@ -1,5 +1,5 @@
 // What the release left on disk opens in the new version.
-import { readdirSync } from 'node:fs';
+import { readdirSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { grow, inventory, link } from '../../node/disk/trees.js';
@@ -53,7 +53,11 @@ test.each([
   const { receiver } = await underway(from, dir);
   receiver.child.kill('SIGKILL');
   await receiver.exit;
-  expect(readdirSync(dir).sort()).toEqual([expect.stringMatching(/^\.nt-claim-/), 'item.nt-part']);
+  const left = readdirSync(dir).sort();
+  expect(left).toEqual([expect.stringMatching(/^\.nt-claim-/), 'item.nt-part']);
+  // A minute passes. A fresher claim would first be watched, in case it is from another machine of this name.
+  const killedAt = new Date(Date.now() - 60_000);
+  utimesSync(join(dir, left[0]), killedAt, killedAt);
 
   const { sent, received } = await transfer([from], [dir]);
   expect([sent.status, received.status], received.stderr).toEqual([0, 0]);
