@@ -20,7 +20,7 @@ import { type StreamConnection, streamConnection } from './streams/connection.js
 import { checkSenderOptions, receiveOver, sendOver } from './transfer/over-connection.js';
 
 export { type ErrorCode, NtError } from './base/errors.js';
-export type { Offer, Outcome, Path, TransferEvent } from './base/events.js';
+export type { Offer, Outcome, Path, Skipped, TransferEvent } from './base/events.js';
 export type {
   Destination,
   HostOptions,

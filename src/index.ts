@@ -19,7 +19,7 @@ import { checkSenderOptions, receiveOver, sendOver } from './transfer/over-conne
 
 export type { Server, ServerOptions } from '../signaling/index.js';
 export { type ErrorCode, NtError } from './base/errors.js';
-export type { Offer, Outcome, Path, TransferEvent } from './base/events.js';
+export type { Offer, Outcome, Path, Skipped, TransferEvent } from './base/events.js';
 export type {
   HostOptions,
   Input,

@@ -12,6 +12,13 @@ export interface Offer {
   bytes: number | null;
 }
 
+/** Something that a sender with `keepGoing` left out. The words are the sender's: escape them before showing them. */
+export interface Skipped {
+  /** Its path within the offer. */
+  path: string;
+  reason: string;
+}
+
 export interface Outcome {
   /** The size of everything delivered, `resumedBytes` included. */
   bytes: number;
@@ -19,6 +26,8 @@ export interface Outcome {
   resumedBytes: number;
   /** The path in use at the end. */
   path: Path;
+  /** Present only if something was left out. */
+  skipped?: Skipped[];
 }
 
 export interface CodeEvent {

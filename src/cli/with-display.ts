@@ -4,8 +4,13 @@ import { toNtError } from '../base/errors.js';
 import type { Display, Side } from './terminal/display/display.js';
 import { jsonDisplay } from './terminal/display/json.js';
 import { TextDisplay } from './terminal/display/text.js';
+import { count } from './terminal/display/units.js';
 import type { OutputFlags } from './settings/flags.js';
+import { finishWith } from './exit.js';
 import { interruptible } from './interrupt.js';
+
+/** The exit status of a transfer that ended without something that was to be sent. */
+const INCOMPLETE_STATUS = 9;
 
 /** What surrounds either side of a transfer: a display, and a signal for Ctrl-C. */
 export function withDisplay(
@@ -14,6 +19,16 @@ export function withDisplay(
   work: (display: Display, signal: AbortSignal) => Promise<void>,
 ): Promise<void> {
   const display = flags.json ? jsonDisplay(flags) : new TextDisplay(flags, side);
+  const showEnding = display.finish.bind(display);
+  display.finish = (outcome) => {
+    const { skipped = [] } = outcome;
+    for (const { path, reason } of skipped)
+      display.show({ event: 'warning', message: `Left out "${path}": ${reason}.` });
+    showEnding(outcome);
+    if (skipped.length === 0) return;
+    display.say(`Not complete: ${count(skipped.length, 'item')} left out.`);
+    finishWith(INCOMPLETE_STATUS);
+  };
   return interruptible({ json: flags.json === true }, async (signal) => {
     signal.addEventListener('abort', () => display.close());
     display.log(

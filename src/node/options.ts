@@ -33,6 +33,8 @@ export interface SourceOptions {
   exclude?: readonly string[];
   /** Also leaves out what `.gitignore` files name, and `.git`. */
   gitignore?: boolean;
+  /** Leaves out what cannot be read, vanishes or changes, and lists it in the result's `skipped`. */
+  keepGoing?: boolean;
 }
 
 export interface SinkOptions {

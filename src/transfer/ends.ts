@@ -2,7 +2,7 @@
 //
 // The *contents* of an offer are its files' bytes, joined in manifest order with nothing between them.
 // A position is an offset into the contents.
-import type { Offer } from '../base/events.js';
+import type { Offer, Skipped } from '../base/events.js';
 import type { Manifest } from './manifest/manifest.js';
 import type { Range } from './ranges.js';
 
@@ -18,14 +18,27 @@ export interface Source extends Readable {
   readonly kind: Offer['kind'];
   /** For text or a stream it holds one file. A stream's has size 0. */
   readonly manifest: Manifest;
+  /** Whether some file is sparse, so that even short runs of zeros are worth keeping as holes. */
+  readonly hasHoles?: boolean;
+  /** Set if the transfer should go on without what cannot be read. */
+  readonly keepGoing?: KeepGoing;
+  /** The same files as they are now, for a receiver that has just come. The caller closes it. */
+  snapshot?(signal: AbortSignal): Promise<Source>;
   /** Called after the last read. Throws if what was read is no longer what was offered. */
   confirm?(signal: AbortSignal): Promise<void>;
   close(): Promise<void>;
 }
 
+export interface KeepGoing {
+  /** What is missing from the manifest. */
+  readonly skipped: readonly Skipped[];
+  /** From now on a file that fails does not fail the read. It is reported by entry number, and reads as zeros. */
+  onFailure(report: (index: number, reason: string) => void): void;
+}
+
 export interface Sink {
   /** Called before the user is asked about files or a stream, to warn or to refuse. */
-  preview?(offer: Offer): Promise<void>;
+  preview?(offer: Offer, manifest: Manifest, signal: AbortSignal): Promise<void>;
   /** Called once, for accepted files or a stream. The sender waits for as long as it takes. */
   open(offer: Offer, manifest: Manifest, signal: AbortSignal): Promise<Writer>;
   /** Text is returned in the result, and `open` is not called. A sink that wants it too has this. */
@@ -37,6 +50,10 @@ export interface Sink {
 export interface Writer {
   /** Takes the next bytes, which it may keep. Calls do not overlap. Only with `part` are there gaps. */
   write(bytes: Uint8Array, position: number): Promise<void>;
+  /** As `write`, for a writer that has a cheaper way with zeros. */
+  writeZeros?(length: number, position: number): Promise<void>;
+  /** Leaves out the file of this entry number, whose remaining bytes still come. False if it is too late. */
+  skip?(index: number): Promise<boolean>;
   /** Frees bytes that were written and that nobody else holds. Only a writer that never keeps them has this. */
   readonly release?: (bytes: Uint8Array) => void;
   /** Resolves when everything is flushed and in place, with where each top-level item was saved. */

@@ -4,6 +4,7 @@ import { NtError } from '../base/errors.js';
 import { decodeJson, encodeJson } from '../base/json.js';
 import { MAX_MESSAGE_BYTES, type Channel } from '../tunnel/channel.js';
 import { Count } from './manifest/manifest.js';
+import { MAX_ZEROS_BYTES } from './zeros.js';
 
 export const TYPES = {
   offer: 1,
@@ -16,6 +17,8 @@ export const TYPES = {
   end: 8,
   progress: 9,
   receipt: 10,
+  zeros: 11,
+  skip: 12,
 } as const;
 type Type = keyof typeof TYPES;
 
@@ -25,13 +28,29 @@ const FIRST_OPTIONAL_TYPE = 128;
 export const MAX_DATA_BYTES = MAX_MESSAGE_BYTES - 1;
 /** This many fit a message, whatever their size. */
 export const MAX_RANGES = 20_000;
+const MAX_REASON_LENGTH = 200;
 
 const Ranges = v.pipe(v.array(v.tuple([Count, Count])), v.maxLength(MAX_RANGES));
 const Flag = v.optional(v.boolean(), false);
+const Reason = v.pipe(
+  v.string(),
+  v.transform((text) => text.slice(0, MAX_REASON_LENGTH)),
+);
 const BODIES = {
-  offer: v.object({ kind: v.picklist(['files', 'stream', 'text']), entries: Count, resume: Flag }),
-  accept: v.object({ held: v.optional(Ranges, []), codecs: v.optional(v.array(v.string()), []) }),
+  offer: v.object({
+    kind: v.picklist(['files', 'stream', 'text']),
+    entries: Count,
+    resume: Flag,
+    keepGoing: v.optional(v.boolean()),
+  }),
+  accept: v.object({
+    held: v.optional(Ranges, []),
+    codecs: v.optional(v.array(v.string()), []),
+    keepGoing: v.optional(v.boolean()),
+  }),
   keep: v.object({ ranges: Ranges }),
+  zeros: v.object({ bytes: v.pipe(Count, v.maxValue(MAX_ZEROS_BYTES)) }),
+  skip: v.union([v.object({ entry: Count, reason: Reason }), v.object({ path: v.string(), reason: Reason })]),
   end: v.object({ bytes: Count }),
   progress: v.object({ bytes: Count, checking: Flag }),
   receipt: v.object({ bytes: Count }),

@@ -37,5 +37,8 @@ export function errorFor({ code, message }: Farewell, peer: string): NtError {
   return new NtError(
     shared,
     `The ${peer} failed${message ? `: ${message.slice(0, MAX_MESSAGE_LENGTH)}` : '.'}`,
+    shared === 'disk'
+      ? { hint: `The cause is on the ${peer}'s side, where nt says what to do. Then try again.` }
+      : {},
   );
 }

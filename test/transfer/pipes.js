@@ -145,3 +145,14 @@ export async function interrupt(input, destination, bytes, options) {
   const { received } = await attempt(input, destination, { ...options, tap });
   if (received.error !== lost) throw received.error ?? new Error('the transfer was not interrupted');
 }
+
+/** A `tap` that runs `effect` once, when the receiver has dealt with the first 128 KiB or so. */
+export function midway(effect) {
+  let pending = true;
+  return async ({ wire, pipe }) => {
+    if (!pending || wire.data < MIB / 8) return;
+    pending = false;
+    await pipe.caughtUp();
+    effect();
+  };
+}

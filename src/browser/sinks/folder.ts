@@ -46,6 +46,8 @@ export class FolderOutput {
   readonly #saved: string[] = [];
   #marker: string | undefined;
   #file: FileSystemWritableFileStream | undefined;
+  /** Where the file begun last is. */
+  #place: { folder: Folder; name: string } | undefined;
   #lastStep: Promise<unknown> | undefined;
   #aborted = false;
 
@@ -61,6 +63,7 @@ export class FolderOutput {
       begin: (entry: Entry) => this.#step(() => this.#begin(entry)),
       write: (bytes: Uint8Array) =>
         this.#step(async () => this.#file?.write(bytes as Uint8Array<ArrayBuffer>)),
+      discard: () => this.#step(() => this.#discard()),
       finish: () => this.#step(() => this.#finish()),
     };
     if (offer.kind !== 'stream') return entryWriter(manifest, handler);
@@ -99,7 +102,17 @@ export class FolderOutput {
       : folder.getFileHandle(name, { create: true }));
     if (depth === 0) this.#saved.push(name);
     if (made.kind === 'directory') this.#trail[depth + 1] = made;
-    else this.#file = await made.createWritable();
+    else {
+      this.#place = { folder, name };
+      this.#file = await made.createWritable();
+    }
+  }
+
+  async #discard(): Promise<void> {
+    await this.#file?.abort();
+    this.#file = undefined;
+    await this.#place?.folder.removeEntry(this.#place.name);
+    if (this.#place?.folder === this.#root) this.#saved.pop();
   }
 
   async #endFile(): Promise<void> {

@@ -24,6 +24,7 @@ export function memoryWriter(offer: Offer, manifest: Manifest, files: ReceiveRes
       gathered.at(-1)?.pieces.push(bytes as Uint8Array<ArrayBuffer>);
       return Promise.resolve();
     },
+    discard: () => void gathered.pop(),
     finish(): Promise<string[]> {
       for (const { entry, pieces } of gathered)
         files.push({

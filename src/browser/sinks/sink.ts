@@ -54,6 +54,7 @@ export class BrowserSink implements Sink {
       : memoryWriter(offer, manifest, this.files);
     return {
       write: (bytes, position) => onDisk(writer.write(bytes, position), signal),
+      skip: async (index) => writer.skip !== undefined && onDisk(writer.skip(index), signal),
       finish: async () => {
         const saved = await onDisk(writer.finish(), signal);
         this.#finished = true;

@@ -1,6 +1,6 @@
 import { concatBytes } from '@noble/hashes/utils.js';
 import { makeZip } from 'client-zip';
-import type { Entry, Manifest, Writer } from '../../transfer/index.js';
+import { entryWriter, type Entry, type Manifest, type Writer } from '../../transfer/index.js';
 import { pastLimit } from '../../transfer/manifest/limits.js';
 import { fitsBytes, fold, numbered, UniqueNames } from '../../transfer/manifest/names.js';
 
@@ -13,12 +13,15 @@ const UMASK = 0o022;
 
 type Warn = (message: string) => void;
 
-/** Each entry but the links, with a path that no unzip on Windows can read as deeper, a drive's or another's. */
-function* placed(manifest: Manifest, warn: Warn): Generator<[Entry, string]> {
+/** The zip is made from these: an entry with its path, and then its bytes. */
+type Piece = { entry: Entry; name: string } | Uint8Array;
+
+/** Gives each entry in turn a path that no unzip on Windows can read as deeper, a drive's or another's. */
+function pathNamer(warn: Warn): (entry: Entry) => string {
   const folders = [{ prefix: '', names: new UniqueNames(fold) }];
-  for (const entry of manifest) {
+  return (entry) => {
     const parent = folders[entry.depth];
-    if (!parent || entry.kind === 'link') continue;
+    if (!parent) throw new RangeError('An entry has no folder.');
     const plain = entry.name.replaceAll('\\', '_');
     const name = entry.depth === 0 ? plain.replace(/^([a-z]):/i, '$1_') : plain;
     const unique = parent.names.take((number) => numbered(name, number, entry.kind === 'folder'));
@@ -26,32 +29,27 @@ function* placed(manifest: Manifest, warn: Warn): Generator<[Entry, string]> {
     const path = parent.prefix + unique;
     if (!fitsBytes(path, MAX_PATH_BYTES)) throw pastLimit('A path in the zip', MAX_PATH_BYTES, 'bytes');
     folders[entry.depth + 1] = { prefix: `${path}/`, names: new UniqueNames(fold) };
-    yield [entry, path];
-  }
+    return path;
+  };
 }
 
-function zipOf(
-  entries: Iterable<[Entry, string]>,
-  contents: ReadableStreamDefaultReader<Uint8Array>,
-): ReadableStream<Uint8Array> {
-  let chunk: Uint8Array = new Uint8Array();
+function zipOf(pieces: ReadableStreamDefaultReader<Piece>): ReadableStream<Uint8Array> {
   async function* take(size: number): AsyncGenerator<Uint8Array<ArrayBuffer>> {
     for (let left = size; left > 0;) {
-      if (chunk.length === 0) {
-        const next = await contents.read();
-        if (next.done) throw new RangeError('There are fewer bytes than the manifest lists.');
-        chunk = next.value;
-      }
-      const piece = chunk.subarray(0, left);
-      chunk = chunk.subarray(piece.length);
-      left -= piece.length;
-      yield piece as Uint8Array<ArrayBuffer>;
+      const { value } = await pieces.read();
+      if (!(value instanceof Uint8Array))
+        throw new RangeError('There are fewer bytes than the manifest lists.');
+      left -= value.length;
+      yield value as Uint8Array<ArrayBuffer>;
     }
   }
-  function* members(): Generator<Member> {
-    for (const [{ kind, size, mode, mtime }, name] of entries) {
+  async function* members(): AsyncGenerator<Member> {
+    for (let next = await pieces.read(); !next.done; next = await pieces.read()) {
+      if (next.value instanceof Uint8Array)
+        throw new RangeError('There are more bytes than the manifest lists.');
+      const { kind, size, mode, mtime } = next.value.entry;
       const lastModified = Math.min(Math.max(mtime ?? Date.now(), EARLIEST), LATEST);
-      const member = { name, lastModified, mode: mode & ~UMASK };
+      const member = { name: next.value.name, lastModified, mode: mode & ~UMASK };
       yield kind === 'file' ? { ...member, input: take(size) } : member;
     }
   }
@@ -78,15 +76,17 @@ async function drain(zip: ReadableStream<Uint8Array>, out: Writer): Promise<void
 
 /** Writes the offer to `out` as one uncompressed zip, while it arrives. */
 export function zipWriter(manifest: Manifest, out: Writer, warn: Warn): Writer {
-  const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
-  const [contents, input] = [readable.getReader(), writable.getWriter()];
-  const drained = drain(zipOf(placed(manifest, warn), contents), out);
-  drained.catch((error: unknown) => contents.cancel(error));
-  return {
+  const { readable, writable } = new TransformStream<Piece, Piece>();
+  const [pieces, input] = [readable.getReader(), writable.getWriter()];
+  const pathOf = pathNamer(warn);
+  const drained = drain(zipOf(pieces), out);
+  drained.catch((error: unknown) => pieces.cancel(error));
+  return entryWriter(manifest, {
+    begin: (entry) => (entry.kind === 'link' ? undefined : input.write({ entry, name: pathOf(entry) })),
     write: (bytes) => input.write(bytes),
     async finish() {
-      await drained;
+      await Promise.all([drained, input.close()]);
       return out.finish();
     },
-  };
+  });
 }

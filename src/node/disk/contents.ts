@@ -1,42 +1,45 @@
 import { constants } from 'node:fs';
-import { abortError, NtError } from '../../base/errors.js';
+import { abortError } from '../../base/errors.js';
 import type { Entry, Readable } from '../../transfer/index.js';
-import { disk, diskError, type LocalPath } from './disk.js';
+import { disk, type LocalPath } from './disk.js';
 
-/** A file on disk, and the position at which it starts in the contents. */
+/** An entry on disk. */
 export interface Stored {
   entry: Entry;
-  path: LocalPath;
+  /** The entry's number in the manifest. */
+  index: number;
+  /** Its position in the contents. */
   start: number;
+  path: LocalPath;
 }
 
-export function changedError({ path }: Entry, how: string): NtError {
-  return new NtError('disk', `"${path}" ${how} during the transfer.`, {
-    hint: 'Send it again once it is at rest.',
-  });
-}
+/** Reads at least one byte of a file. It is also called on passing an empty file, with an empty `into`. */
+export type ReadFile = (
+  file: Stored,
+  open: () => Promise<number>,
+  into: Uint8Array,
+  offset: number,
+) => Promise<number>;
+
+/** Should a pipe or a link have taken a file's place, opening must neither hang nor follow it. */
+export const READ_FLAGS = constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOFOLLOW;
 
 /** Reads a run of files as one run of bytes, with one of them open at a time. It is fastest going forward. */
 export class ContentsReader implements Readable {
   readonly #list: () => Iterator<Stored, void>;
-  readonly #check: ((file: Stored) => Promise<void>) | undefined;
+  readonly #readFile: ReadFile;
   #files: Iterator<Stored, void> | undefined;
   #file: Stored | undefined;
   #fd: number | undefined;
   #reading: Promise<unknown> | undefined;
 
-  /** `check` runs after each read from a file, and on passing an empty one. */
-  constructor(list: () => Iterator<Stored, void>, check?: (file: Stored) => Promise<void>) {
+  constructor(list: () => Iterator<Stored, void>, readFile: ReadFile) {
     this.#list = list;
-    this.#check = check;
+    this.#readFile = readFile;
   }
 
   read(into: Uint8Array, position: number, signal: AbortSignal): Promise<number> {
-    const reading = this.#read(into, position, signal).catch((cause) => {
-      throw diskError(`read "${this.#file?.entry.path}"`, cause);
-    });
-    this.#reading = reading;
-    return reading;
+    return (this.#reading = this.#read(into, position, signal));
   }
 
   async close(): Promise<void> {
@@ -54,17 +57,12 @@ export class ContentsReader implements Readable {
       if (signal.aborted) throw abortError(signal);
       const { entry, path, start } = this.#file;
       const offset = position + filled - start;
-      if (offset >= entry.size) {
-        if (entry.size === 0) await this.#check?.(this.#file);
-        await this.#next();
-        continue;
+      if (offset < entry.size || entry.size === 0) {
+        const open = async (): Promise<number> => (this.#fd ??= await disk.open(path, READ_FLAGS));
+        const piece = into.subarray(filled, filled + Math.max(entry.size - offset, 0));
+        filled += await this.#readFile(this.#file, open, piece, offset);
       }
-      // Should a pipe or a link have taken the file's place, opening must neither hang nor follow it.
-      this.#fd ??= await disk.open(path, constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOFOLLOW);
-      const count = await disk.read(this.#fd, into.subarray(filled, filled + entry.size - offset), offset);
-      if (count === 0) throw changedError(entry, 'shrank');
-      await this.#check?.(this.#file);
-      filled += count;
+      if (offset >= entry.size) await this.#next();
     }
     return filled;
   }
@@ -77,6 +75,7 @@ export class ContentsReader implements Readable {
   async #release(): Promise<void> {
     const fd = this.#fd;
     this.#fd = undefined;
-    if (fd !== undefined) await disk.close(fd);
+    // Nothing was written, so nothing is lost if this fails.
+    if (fd !== undefined) await disk.close(fd).catch(() => undefined);
   }
 }

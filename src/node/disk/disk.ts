@@ -6,8 +6,9 @@ import { isUtf8 } from 'node:buffer';
 import fs from 'node:fs';
 import { sep } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { getSystemErrorMap, promisify } from 'node:util';
-import { messageOf, NtError } from '../../base/errors.js';
+import { promisify } from 'node:util';
+import { NtError } from '../../base/errors.js';
+import { hintFor, reasonOf } from './reasons.js';
 
 /** A path is bytes when it is not UTF-8. */
 export type LocalPath = string | Buffer;
@@ -66,11 +67,14 @@ function seconds(ms: number): string {
 const { promises } = fs;
 const pooledRead = promisify(fs.read);
 const pooledWrite = promisify(fs.write);
+const pooledStat = promisify(fs.fstat);
 const futimes = either(fs.futimesSync, promisify(fs.futimes));
 const lutimes = either(fs.lutimesSync, promises.lutimes);
 
 export const disk = {
   open: either(fs.openSync, promisify(fs.open)),
+  /** For an opening that may wait for another process. */
+  openWaiting: promisify(fs.open),
   close: either(fs.closeSync, promisify(fs.close)),
   access: either(fs.accessSync, promises.access),
   chmod: either(fs.chmodSync, promises.chmod),
@@ -84,6 +88,10 @@ export const disk = {
   fsync: promisify(fs.fsync),
   mkdir: either((path: string, mode: number) => fs.mkdirSync(path, mode), promises.mkdir),
   stat: either((path: LocalPath) => fs.statSync(path), promises.stat),
+  fstat: either(
+    (fd: number) => fs.fstatSync(fd),
+    (fd) => pooledStat(fd),
+  ),
   lstat: either((path: LocalPath) => fs.lstatSync(path), promises.lstat),
   readlink: either(
     (path: LocalPath) => fs.readlinkSync(path, 'buffer'),
@@ -112,11 +120,13 @@ export const disk = {
   async write(fd: number, bytes: Uint8Array, position: number): Promise<void> {
     for (let at = 0; at < bytes.length;) {
       const args = [fd, bytes, at, bytes.length - at, position + at] as const;
-      at += await call(
+      const count = await call(
         () => fs.writeSync(...args),
         async () => (await pooledWrite(...args)).bytesWritten,
         bytes.length,
       );
+      if (count === 0) throw new Error('the disk takes no more');
+      at += count;
     }
   },
 
@@ -132,7 +142,8 @@ export const disk = {
 export function inside(folder: string, name: string): string;
 export function inside(folder: LocalPath, name: LocalPath): LocalPath;
 export function inside(folder: LocalPath, name: LocalPath): LocalPath {
-  if (typeof folder === 'string' && typeof name === 'string') return `${folder}${sep}${name}`;
+  if (typeof folder === 'string' && typeof name === 'string')
+    return folder.endsWith(sep) ? folder + name : folder + sep + name;
   return Buffer.concat([folder, sep, name].map((piece) => Buffer.from(piece)));
 }
 
@@ -147,17 +158,11 @@ export function unless(...codes: string[]): (thrown: unknown) => undefined {
   };
 }
 
-/** The system's reason, without the local path that Node adds: the peer is shown this too. */
-export function reasonOf(thrown: unknown): string {
-  const known = thrown instanceof Error && 'errno' in thrown && getSystemErrorMap().get(Number(thrown.errno));
-  return known ? `${known[1]} (${known[0]})` : messageOf(thrown);
-}
-
 /** `action` completes "Cannot ...". */
 export function diskError(action: string, cause: unknown): NtError {
   return cause instanceof NtError
     ? cause
-    : new NtError('disk', `Cannot ${action}: ${reasonOf(cause)}.`, { cause });
+    : new NtError('disk', `Cannot ${action}: ${reasonOf(cause)}.`, { cause, hint: hintFor(cause) });
 }
 
 /** A rejection handler that throws `diskError`. */

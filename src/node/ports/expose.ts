@@ -7,7 +7,7 @@ import type { Address } from '../../links/signals.js';
 import { hostAndPort } from '../../links/transit.js';
 import type { Multiplexer } from '../../streams/multiplexer.js';
 import type { Stream } from '../../streams/stream.js';
-import { reasonOf } from '../disk/disk.js';
+import { reasonOf } from '../disk/reasons.js';
 import { forward, Forwards, SOCKET_OPTIONS } from './forward.js';
 
 /**

@@ -1,4 +1,5 @@
 // The two directions of magic-wormhole's protocol in Node. The library loads this on demand.
+import { NtError } from '../../base/errors.js';
 import type { Outcome } from '../../base/events.js';
 import type { Scope } from '../../connection/index.js';
 import { checkSenderOptions } from '../../transfer/over-connection.js';
@@ -14,6 +15,10 @@ export async function send(input: Input, options: SendOptions, scope: Scope): Pr
   checkSenderOptions(options);
   checkWordCount(options.words);
   const setup = setUp('sender', wormholePlatform(options, scope.reporter), options, scope);
+  if (options.keepGoing)
+    throw new NtError('usage', 'A magic-wormhole receiver cannot be told what is left out.', {
+      hint: 'Send without --keep-going.',
+    });
   const source = await openSource(input, options, scope.reporter, scope.signal);
   return sendSource(setup, source, options).finally(() => source.close());
 }

@@ -3,10 +3,12 @@ import type { Entry, Manifest } from '../manifest/manifest.js';
 
 /** Takes an offer one entry at a time, as an archive does. */
 export interface EntryHandler {
-  /** Called for every entry in turn, once the file before it is complete. */
-  begin(entry: Entry): void | Promise<void>;
+  /** Called for every entry that is not left out, once the file before it is complete. */
+  begin(entry: Entry, index: number): void | Promise<void>;
   /** The next bytes of the file begun last. */
   write(bytes: Uint8Array): void | Promise<void>;
+  /** Takes back the file begun last, where that can be done. */
+  discard?(): void | Promise<void>;
   /** As `Writer.finish`. */
   finish(): string[] | Promise<string[]>;
 }
@@ -14,6 +16,8 @@ export interface EntryHandler {
 /** A writer that cuts the contents back into files. Not for a stream, whose size the manifest lacks. */
 export function entryWriter(manifest: Manifest, handler: EntryHandler): Writer {
   const entries = manifest[Symbol.iterator]();
+  const skipped = new Set<number>();
+  let index = -1;
   let left = 0;
 
   async function reachContents(): Promise<void> {
@@ -21,7 +25,8 @@ export function entryWriter(manifest: Manifest, handler: EntryHandler): Writer {
       const next = entries.next();
       if (next.done) return;
       left = next.value.size;
-      await handler.begin(next.value);
+      index++;
+      if (!skipped.has(index) || next.value.kind !== 'file') await handler.begin(next.value, index);
     }
   }
 
@@ -33,8 +38,16 @@ export function entryWriter(manifest: Manifest, handler: EntryHandler): Writer {
         const piece = bytes.subarray(at, at + left);
         at += piece.length;
         left -= piece.length;
-        await handler.write(piece);
+        if (!skipped.has(index)) await handler.write(piece);
       }
+    },
+    async skip(file) {
+      if (file <= index) {
+        if (file < index || !handler.discard) return false;
+        await handler.discard();
+      }
+      skipped.add(file);
+      return true;
     },
     async finish() {
       await reachContents();

@@ -6,11 +6,13 @@ import type { Channel } from '../../tunnel/channel.js';
 import type { Codec, Sink, Writer } from '../ends.js';
 import { checkEntryCount, checkTextSize } from '../manifest/limits.js';
 import { Manifest } from '../manifest/manifest.js';
-import { encode, expect, MAX_DATA_BYTES, MAX_RANGES, parse, violation, type Body } from '../messages.js';
+import { encode, expect, MAX_RANGES, parse, violation, type Body } from '../messages.js';
 import { Progress } from '../progress.js';
-import { gaps, lengthOf, longest, type Range } from '../ranges.js';
+import { lengthOf, longest, type Range } from '../ranges.js';
 import { matchHashes } from '../resume.js';
-import type { Delivered } from '../sending/send.js';
+import { SkipList, type Delivered } from '../skips.js';
+import { BLOCK_BYTES } from '../zeros.js';
+import { receiveData } from './data.js';
 
 export interface ReceiveTransferOptions {
   reporter: Reporter;
@@ -31,13 +33,13 @@ export async function receiveTransfer(
   sink: Sink,
   options: ReceiveTransferOptions,
 ): Promise<Saved> {
-  const { reporter, accept, codec = {} } = options;
+  const { reporter, clock, accept, codec = {} } = options;
   const { signal } = channel;
   const header = parse('offer', await expect(channel, 'offer'));
   const manifest = await receiveManifest(channel, header);
   const offer = manifest.describe(header.kind);
   reporter.emit({ event: 'offer', ...offer });
-  if (offer.kind !== 'text') await sink.preview?.(offer);
+  if (offer.kind !== 'text') await sink.preview?.(offer, manifest, signal);
   if (accept && !(await abortable(Promise.resolve(accept(offer, signal)), signal))) {
     throw new NtError('declined', 'The offer was declined.');
   }
@@ -48,7 +50,10 @@ export async function receiveTransfer(
   try {
     const { part } = writer;
     const held = header.resume && codec.sha256 && part ? longest(part.held, MAX_RANGES) : [];
-    await channel.send(encode('accept', { held, codecs: codec.inflate ? ['deflate'] : [] }));
+    const { keepGoing } = header;
+    const codecs = codec.inflate ? ['deflate'] : [];
+    if ((offer.bytes ?? Infinity) >= BLOCK_BYTES) codecs.push('zeros');
+    await channel.send(encode('accept', { held, codecs, keepGoing }));
     let kept: Range[] = [];
     if (codec.sha256 && part && held.length > 0) {
       kept = await matchHashes(channel, part, held, codec.sha256, (bytes) => progress.update(bytes, true));
@@ -56,13 +61,22 @@ export async function receiveTransfer(
       await channel.send(encode('keep', { ranges: kept }));
     }
 
-    const bytes = await receiveData(channel, writer, { kept, total: offer.bytes, codec, progress });
+    const skips = new SkipList(manifest);
+    const bytes = await receiveData(channel, writer, {
+      kept,
+      total: offer.bytes,
+      codec,
+      clock,
+      progress,
+      skips: keepGoing ? skips : undefined,
+    });
+    const delivered = skips.outcome(bytes, lengthOf(kept));
     progress.update(bytes);
     progress.flush();
     const saved = await writer.finish();
     // Everything is in place, whether or not the sender is still there to hear it.
     await Promise.allSettled([channel.send(encode('receipt', { bytes }))]);
-    const result = { bytes, resumedBytes: lengthOf(kept), saved };
+    const result = { ...delivered, saved };
     return text ? { ...result, text: new TextDecoder('utf-8', { ignoreBOM: true }).decode(text) } : result;
   } finally {
     progress.stop();
@@ -89,39 +103,4 @@ function textWriter(text: Uint8Array, sink: Sink, signal: AbortSignal): Writer {
       return [];
     },
   };
-}
-
-/** Writes what arrives into the gaps between the kept ranges, up to the end message. Returns the whole size. */
-async function receiveData(
-  channel: Channel,
-  writer: Writer,
-  { kept, total, codec, progress }: { kept: Range[]; total: number | null; codec: Codec; progress: Progress },
-): Promise<number> {
-  const missing = gaps(kept, total ?? Infinity).reverse();
-  let bytes = lengthOf(kept);
-  for (;;) {
-    const message = await expect(channel, 'data', 'deflated', 'end');
-    if (message.type === 'end') {
-      const announced = parse('end', message).bytes;
-      if (announced !== bytes || bytes !== (total ?? bytes)) throw violation('less data than it announced');
-      return bytes;
-    }
-    const data = message.type === 'data' ? message.body : await inflate(message.body, codec);
-    const gap = missing.at(-1);
-    if (!gap || data.length > gap[1] - gap[0]) throw violation('more data than it announced');
-    if (data.length === 0) throw violation('a message without data');
-    await writer.write(data, gap[0]);
-    gap[0] += data.length;
-    if (gap[0] === gap[1]) missing.pop();
-    bytes += data.length;
-    progress.update(bytes);
-    writer.release?.(data);
-  }
-}
-
-async function inflate(deflated: Uint8Array, codec: Codec): Promise<Uint8Array> {
-  if (!codec.inflate) throw violation('compressed data, which was not agreed on');
-  return codec.inflate(deflated, MAX_DATA_BYTES).catch(() => {
-    throw violation('compressed data that is damaged or too large');
-  });
 }

@@ -4,11 +4,16 @@ import type { Reporter } from '../../base/events.js';
 import { abortable, onAbort } from '../../base/waiting.js';
 import type { Channel } from '../../tunnel/channel.js';
 import type { Codec, Source } from '../ends.js';
-import { encode, encodeBytes, expect, parse, violation, type Message } from '../messages.js';
+import { encode, encodeBytes, expect, parse, violation, type Body, type Message } from '../messages.js';
 import { progressEvent } from '../progress.js';
 import { pump } from './pump.js';
 import { areOrdered, gaps, lengthOf, type Range } from '../ranges.js';
 import { hashMessages } from '../resume.js';
+import { SkipList, type Delivered } from '../skips.js';
+import { BLOCK_BYTES } from '../zeros.js';
+
+/** In a file without holes, shorter runs of zeros would only break up the data. */
+const LONG_RUN_BYTES = 64 * 1024;
 
 export interface SendTransferOptions {
   reporter: Reporter;
@@ -20,19 +25,23 @@ export interface SendTransferOptions {
   codec?: Codec;
 }
 
-export interface Delivered {
-  bytes: number;
-  resumedBytes: number;
-}
-
 /** Offers the source and sends it. Resolves only on the receiver's receipt. */
 export async function sendTransfer(
   channel: Channel,
   source: Source,
   options: SendTransferOptions,
 ): Promise<Delivered> {
+  const snapshot = await source.snapshot?.(channel.signal);
+  return offerAndSend(channel, snapshot ?? source, options).finally(() => snapshot?.close());
+}
+
+async function offerAndSend(
+  channel: Channel,
+  source: Source,
+  options: SendTransferOptions,
+): Promise<Delivered> {
   const { reporter, clock, limit, compress = true, codec = {} } = options;
-  const { kind, manifest } = source;
+  const { kind, manifest, hasHoles, keepGoing } = source;
   const offer = manifest.describe(kind);
   const sha256 = kind === 'files' ? codec.sha256 : undefined;
 
@@ -66,20 +75,51 @@ export async function sendTransfer(
     return ranges;
   }
 
+  const skips = new SkipList(manifest);
+  const notices: Uint8Array[] = [];
+
+  /** A receiver that does not keep going is not told, and a file that fails from now on fails the transfer. */
+  function startSkipping(receiverAgrees: boolean): void {
+    const leaveOut = (skip: Body<'skip'>): void => {
+      skips.add(skip);
+      if (receiverAgrees) notices.push(encode('skip', skip));
+    };
+    keepGoing?.skipped.forEach(leaveOut);
+    if (receiverAgrees) keepGoing?.onFailure((entry, reason) => leaveOut({ entry, reason }));
+    else if (keepGoing?.skipped.length)
+      reporter.emit({
+        event: 'warning',
+        message: "The receiver's nt is too old to be told what is left out.",
+      });
+  }
+
   const forget = onAbort(channel.signal, (error) => scope.abort(error));
   try {
     reporter.emit({ event: 'offer', ...offer });
-    await send(encode('offer', { kind, entries: manifest.length, resume: sha256 !== undefined }));
+    await send(
+      encode('offer', {
+        kind,
+        entries: manifest.length,
+        resume: sha256 !== undefined,
+        keepGoing: keepGoing && true,
+      }),
+    );
     for (const page of manifest.pages()) await send(encodeBytes('page', page));
-    const { held, codecs } = parse('accept', await expect(channel, 'accept'));
+    const { held, codecs, ...agreed } = parse('accept', await expect(channel, 'accept'));
+    startSkipping(agreed.keepGoing === true);
     const kept = await agreeOnKept(held);
 
     const receipt = listenFor('receipt');
     const deflate = compress && codecs.includes('deflate') ? codec.deflate : undefined;
+    const shortestRun = hasHoles ? BLOCK_BYTES : compress ? LONG_RUN_BYTES : undefined;
+    const minZeros = codecs.includes('zeros') ? shortestRun : undefined;
     const missing = gaps(kept, offer.bytes ?? Infinity);
     const resumedBytes = lengthOf(kept);
-    const bytes = resumedBytes + (await pump(channel, source, missing, { clock, limit, deflate }, scope));
+    const bytes =
+      resumedBytes +
+      (await pump(channel, source, missing, { clock, limit, deflate, minZeros, notices }, scope));
     await source.confirm?.(signal);
+    for (const notice of notices) await send(notice);
     // Whether this went out shows in the receipt, which counts even if the channel ends right after it.
     void Promise.allSettled([channel.send(encode('end', { bytes }))]);
     const heard = await receipt.catch((thrown: unknown) => {
@@ -87,7 +127,7 @@ export async function sendTransfer(
       if (!channel.peerIsDone) throw thrown;
     });
     if (heard && parse('receipt', heard).bytes !== bytes) throw violation('a receipt for another size');
-    return { bytes, resumedBytes };
+    return skips.outcome(bytes, resumedBytes);
   } finally {
     forget();
     scope.abort();

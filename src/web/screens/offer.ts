@@ -2,6 +2,7 @@ import type { Offer } from '../../browser.js';
 import { button, el } from '../ui/dom.js';
 import { formatBytes, formatContents } from '../ui/format.js';
 import { hasFolderDialog } from '../saving/dialog.js';
+import { reloadWarning } from '../saving/iphone.js';
 import { isZipped } from '../saving/target.js';
 import { show } from '../ui/screen.js';
 import { actions, aside, card, nameList, sasLine } from '../ui/components.js';
@@ -30,6 +31,7 @@ export function askOffer(
   const isText = offer.kind === 'text';
   const several = isZipped(offer);
   const fits = (offer.bytes ?? 0) <= (limitBytes ?? Infinity);
+  const reload = limitBytes !== undefined && fits && reloadWarning(offer.bytes, navigator);
   return new Promise((answer) => {
     show(
       isText ? 'Accept this text?' : several ? 'Accept these files?' : 'Accept this file?',
@@ -37,6 +39,7 @@ export function askOffer(
       sas && sasLine(sas),
       problem && el('p', { class: 'problem', role: 'alert' }, problem),
       limitBytes !== undefined && el('p', { class: 'notice' }, memoryNotice(limitBytes, fits)),
+      reload && el('p', { class: 'problem', role: 'alert' }, reload),
       actions(
         fits && button(several ? 'Accept as a zip' : 'Accept', () => answer('accept'), 'primary'),
         several && hasFolderDialog && button('Accept into a folder', () => answer('folder')),

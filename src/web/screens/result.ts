@@ -7,6 +7,8 @@ import { show } from '../ui/screen.js';
 import { actions, aside, copyButton, lead, nameList, track } from '../ui/components.js';
 import { PATH_NAMES } from './progress.js';
 
+const SKIPPED_SHOWN = 1000;
+
 export interface Summary {
   offer: Offer;
   outcome: Outcome;
@@ -17,6 +19,12 @@ function warningList(warnings: string[]): Child {
   const notes = el('ul', { class: 'notice warnings' });
   for (const warning of warnings) notes.append(el('li', {}, printable(warning)));
   return warnings.length > 0 && notes;
+}
+
+function skippedList({ skipped = [] }: Outcome): Child {
+  const lines = skipped.slice(0, SKIPPED_SHOWN).map(({ path, reason }) => `Left out "${path}": ${reason}.`);
+  if (skipped.length > lines.length) lines.push(`And ${skipped.length - lines.length} more.`);
+  return warningList(lines);
 }
 
 function receipt({ offer, outcome, warnings }: Summary): Child[] {
@@ -33,6 +41,7 @@ function receipt({ offer, outcome, warnings }: Summary): Child[] {
         el('span', {}, formatContents({ ...offer, bytes: outcome.bytes })),
       ),
     ),
+    skippedList(outcome),
     warningList(warnings),
   ];
 }
@@ -52,7 +61,7 @@ export function showSaved(
   done: () => void,
 ): void {
   show(
-    'Received',
+    summary.outcome.skipped ? 'Received, but some files were left out' : 'Received',
     lead(printable(saved.where)),
     ...receipt(summary),
     actions(button('Done', done, 'primary'), saved.repeat && button('Save again', saved.repeat)),

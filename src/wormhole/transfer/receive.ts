@@ -60,7 +60,7 @@ async function receiveFile(job: Job, name: string, size: number): Promise<Delive
   const manifest = new Manifest();
   manifest.add({ kind: 'file', name, depth: 0, size });
   const offer = manifest.describe('files');
-  await agree(job, offer);
+  await agree(job, offer, manifest);
   const writer = await job.sink.open(offer, manifest, job.wormhole.signal);
   return download(job, size, size, (pieces) => save(pieces, writer));
 }
@@ -79,7 +79,7 @@ async function receiveFolder(job: Job, folder: FolderOffer): Promise<Delivery> {
   checkZipSize(folder);
   const manifest = new Manifest();
   manifest.add({ kind: 'folder', name: dirname, depth: 0 });
-  await agree(job, { ...manifest.describe('files'), files: numfiles, bytes: numbytes });
+  await agree(job, { ...manifest.describe('files'), files: numfiles, bytes: numbytes }, manifest);
 
   const spool = await setup.platform.openSpool(zipsize);
   try {
@@ -94,9 +94,13 @@ async function receiveFolder(job: Job, folder: FolderOffer): Promise<Delivery> {
   }
 }
 
-async function agree({ wormhole: { setup, signal }, sink, acceptOffer }: Job, offer: Offer): Promise<void> {
+async function agree(
+  { wormhole: { setup, signal }, sink, acceptOffer }: Job,
+  offer: Offer,
+  manifest?: Manifest,
+): Promise<void> {
   setup.reporter.emit({ event: 'offer', ...offer });
-  if (offer.kind !== 'text') await sink.preview?.(offer);
+  if (manifest) await sink.preview?.(offer, manifest, signal);
   if (acceptOffer && !(await abortable(Promise.resolve(acceptOffer(offer, signal)), signal)))
     throw new NtError('declined', 'The offer was declined.');
 }

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { escapeBytes, localName, partName, rulesFor } from '../../../src/node/disk/name-rules.js';
-import { volumeOf } from '../../../src/node/disk/writing/volume.js';
+import { volumeOf } from '../../../src/node/disk/volume.js';
 import { blobSource } from '../../../src/transfer/index.js';
 import { isSafeName, toSafeName } from '../../../src/transfer/manifest/names.js';
 import { scratch } from '../../support/scratch.js';
@@ -10,7 +10,7 @@ import { carry, interrupt } from '../../transfer/pipes.js';
 import { grow, link, read } from './trees.js';
 
 // The disk is real. Only the answer to "what kind is it?" is set.
-vi.mock('../../../src/node/disk/writing/volume.js');
+vi.mock('../../../src/node/disk/volume.js');
 const pretend = (platform) =>
   volumeOf.mockResolvedValue({ rules: rulesFor(platform), storage: 'other', freeBytes: undefined });
 

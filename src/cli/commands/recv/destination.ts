@@ -35,13 +35,13 @@ export function receiveInto(dir: string | undefined, flags: RecvFlags, prepare: 
       return display.standAside(() => output.finish(text));
     };
 
-    const { bytes, resumedBytes, path, saved } = await receive({
+    const { bytes, resumedBytes, path, saved, skipped } = await receive({
       ...(toStdout ? { stream: output.stream } : { dir, onText }),
       overwrite: flags.overwrite,
       tar: flags.tar,
     });
     display.close();
     await output.finish();
-    display.finish({ bytes, resumedBytes, path, saved });
+    display.finish({ bytes, resumedBytes, path, saved, skipped });
   });
 }

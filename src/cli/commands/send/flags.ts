@@ -7,6 +7,7 @@ export interface SendFlags extends HostFlags {
   stdinName?: string;
   exclude?: string[];
   gitignore?: true;
+  keepGoing?: true;
   limit?: string;
   compress: boolean;
   wormhole?: true;
@@ -20,6 +21,7 @@ export function addSendFlags(command: Command): Command {
     .option('--stdin-name <name>', 'the name that stdin arrives under')
     .option('--exclude <glob>', 'leave out what matches, as in .gitignore (repeats)', repeated)
     .option('--gitignore', 'leave out .git and what .gitignore files name')
+    .option('--keep-going', 'leave out what is unreadable or changes, and exit 9')
     .option('--limit <rate>', 'send no faster than this: 10M is 10 MB/s')
     .option('--no-compress', 'never compress')
     .option('--wormhole', 'for a receiver who has magic-wormhole');

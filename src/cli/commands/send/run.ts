@@ -10,7 +10,7 @@ import { requestToAnswer } from './request-code.js';
 
 export function runSend(paths: string[], flags: SendFlags): Promise<void> {
   return withDisplay(flags, { role: 'sender' }, async (display, signal) => {
-    const { name, exclude, gitignore, compress } = flags;
+    const { name, exclude, gitignore, keepGoing, compress } = flags;
     const request = requestToAnswer(paths, flags);
     if (request && flags.wormhole)
       throw new NtError('usage', 'This is the code of an nt request, which --wormhole cannot answer.');
@@ -25,6 +25,6 @@ export function runSend(paths: string[], flags: SendFlags): Promise<void> {
     const what = input ?? { text: await readStdinText(signal) };
     display.wait(request ? 'Looking for the receiver' : 'Getting ready');
     const sendIt = flags.wormhole ? sendWormhole : send;
-    display.finish(await sendIt(what, { ...options, name, exclude, gitignore, compress, limit }));
+    display.finish(await sendIt(what, { ...options, name, exclude, gitignore, keepGoing, compress, limit }));
   });
 }

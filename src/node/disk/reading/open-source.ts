@@ -1,17 +1,20 @@
 import { isUtf8 } from 'node:buffer';
 import type { Stats } from 'node:fs';
-import { realpath } from 'node:fs/promises';
-import { basename, dirname, resolve } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { NtError } from '../../../base/errors.js';
 import type { Reporter } from '../../../base/events.js';
 import { bytesSource, textSource, type Source } from '../../../transfer/index.js';
 import { byName, numbered, UniqueNames } from '../../../transfer/manifest/names.js';
 import { checkName } from '../../../transfer/sources/memory.js';
 import type { Input, SourceOptions } from '../../options.js';
-import { changedError, ContentsReader, type Stored } from '../contents.js';
-import { cannot, disk, inside, unless, type LocalPath } from '../disk.js';
+import { cannot, disk, inside, type LocalPath } from '../disk.js';
+import { absolutePath, realPath } from '../paths.js';
+import { errorFor } from './failure.js';
+import { Listing } from './listing.js';
+import { expand } from './patterns.js';
 import { isSpecial, nodeStreamSource, openSpecial } from './special.js';
-import { offeredName, renamedWarning, timeOf, Walk } from './walk.js';
+import { treeSource } from './tree-source.js';
+import { offeredName, renamedWarning, Walk } from './walk.js';
 
 /** A path that the user gave. */
 interface Named {
@@ -22,7 +25,7 @@ interface Named {
   special: boolean;
 }
 
-/** Lists what is to be sent. Anything missing or unreadable fails here, with `disk`. */
+/** Lists what is to be sent. Anything missing or unreadable fails here, with `disk`, unless `keepGoing` is set. */
 export async function openSource(
   input: Input,
   options: SourceOptions,
@@ -55,19 +58,36 @@ async function openPaths(
   const { name, exclude = [], gitignore = false } = options;
   const filter =
     exclude.length > 0 || gitignore ? (await import('./filter.js')).Filter.excluding(exclude) : undefined;
-  const several = paths.length > 1;
-  const items: Named[] = [];
-  for (const shown of new Set(paths)) {
-    const item = await look(shown).catch(cannot(`read "${shown}"`));
-    // A shell pattern names files that `exclude` is meant to take out again.
-    if (!several || !filter?.leavesOut(offeredName(item.rawName), item.stats.isDirectory())) items.push(item);
+  const wanted = new Set<string>();
+  for (const given of paths)
+    for (const path of await expand(given).catch(cannot(`read "${given}"`))) wanted.add(path);
+  const several = paths.length > 1 || wanted.size > 1;
+  const prefix = several && name !== undefined ? `${name}/` : '';
+  const listing = new Listing(options.keepGoing === true);
+
+  function leaveOut(shown: string, offered: string, cause: unknown): void {
+    if (!several || cause instanceof NtError) throw errorFor(shown, { cause });
+    listing.leaveOut(prefix + offered, { cause }, shown);
   }
-  if (items.length === 0) throw new NtError('usage', 'There is nothing to send.');
+
+  const items: Named[] = [];
+  for (const shown of wanted) {
+    const item = await look(shown).catch(
+      (cause) => void leaveOut(shown, offeredName(basename(shown)), cause),
+    );
+    // A shell pattern names files that `exclude` is meant to take out again.
+    if (item && !(several && filter?.leavesOut(offeredName(item.rawName), item.stats.isDirectory())))
+      items.push(item);
+  }
+  if (items.length === 0) {
+    listing.checkNotEmpty();
+    throw new NtError('usage', 'There is nothing to send.');
+  }
 
   const special = items.find((item) => item.special);
   if (special) {
     const { shown, path, stats, rawName } = special;
-    if (items.length > 1)
+    if (items.length + listing.skipped.length > 1)
       throw new NtError('usage', `"${shown}" is a stream of unknown length, so it must be sent on its own.`);
     return nodeStreamSource(
       await openSpecial(path, stats).catch(cannot(`read "${shown}"`)),
@@ -75,26 +95,30 @@ async function openPaths(
     );
   }
 
-  const walk = new Walk(reporter, signal);
-  const wrapped = several && name !== undefined;
-  if (wrapped) walk.manifest.add({ kind: 'folder', name, depth: 0 });
+  const walk = new Walk(listing, reporter, signal);
+  if (prefix && name !== undefined) listing.add({ kind: 'folder', name, depth: 0 });
   const tops =
     !several && name !== undefined ? items.map((item) => ({ ...item, name })) : nameApart(items, reporter);
   for (const top of tops) {
     const withGit = gitignore && top.stats.isDirectory();
-    const own = withGit ? await filter?.withGitignore(top.path).catch(cannot(`read "${top.shown}"`)) : filter;
-    await walk.add({ ...top, depth: wrapped ? 1 : 0 }, own);
+    try {
+      const own = withGit ? await filter?.withGitignore(top.path) : filter;
+      await walk.add({ ...top, depth: prefix ? 1 : 0, ownPath: top.path, offered: prefix + top.name }, own);
+    } catch (cause) {
+      leaveOut(top.shown, top.name, cause);
+    }
   }
-  return treeSource(walk);
+  listing.checkNotEmpty();
+  return treeSource(listing);
 }
 
 /** Follows a link, since it was asked for by name. */
 async function look(shown: string): Promise<Named> {
-  const rawName = (await misreadName(shown)) ?? (basename(resolve(shown)) || 'root');
+  const rawName = (await misreadName(shown)) ?? (basename(await absolutePath(shown)) || 'root');
   const given = typeof rawName === 'string' ? shown : inside(dirname(shown), rawName);
   const stats = await disk.stat(given);
   const special = await isSpecial(given, stats);
-  const real = special ? Buffer.from(given) : await realpath(given, 'buffer');
+  const real = special ? Buffer.from(given) : await realPath(given);
   return { shown, rawName, stats, special, path: isUtf8(real) ? real.toString() : real };
 }
 
@@ -130,24 +154,4 @@ function nameApart(items: Named[], reporter: Reporter): (Named & { name: string 
     return { ...item, name };
   });
   return named.sort(byName);
-}
-
-function treeSource(walk: Walk): Source {
-  const { manifest } = walk;
-  const reader = new ContentsReader(() => walk.files(), checkUnchanged);
-  return {
-    kind: 'files',
-    manifest,
-    read: (into, position, signal) => reader.read(into, position, signal),
-    // Reading past the end passes, and so checks, the empty files that come last.
-    confirm: async (signal) => void (await reader.read(new Uint8Array(1), manifest.bytes, signal)),
-    close: () => reader.close(),
-  };
-}
-
-async function checkUnchanged({ entry, path }: Stored): Promise<void> {
-  const stats = await disk.lstat(path).catch(unless('ENOENT'));
-  if (!stats) throw changedError(entry, 'vanished');
-  if (stats.size !== entry.size) throw changedError(entry, stats.size > entry.size ? 'grew' : 'shrank');
-  if (timeOf(stats) !== entry.mtime) throw changedError(entry, 'changed');
 }

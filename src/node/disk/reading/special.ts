@@ -1,10 +1,11 @@
 // Streams, and things with a path that have no size: pipes, sockets, devices and the files of /proc and /sys.
 import { once } from 'node:events';
 import { constants, createReadStream, type Stats } from 'node:fs';
-import { connect, Socket } from 'node:net';
+import { connect } from 'node:net';
 import type { Readable } from 'node:stream';
 import { streamSource, type Source } from '../../../transfer/index.js';
 import { disk, type LocalPath } from '../disk.js';
+import { openFifo } from './fifo.js';
 
 const NOMINAL_SIZES = [0, 4096, 16_384, 65_536];
 
@@ -44,9 +45,6 @@ export async function openSpecial(path: LocalPath, stats: Stats): Promise<Readab
     await once(socket, 'connect');
     return socket;
   }
-  if (!stats.isFIFO())
-    return createReadStream(path, { fd: await disk.open(path, 'r'), highWaterMark: 2 ** 20 });
-  // Opened and read the usual way, a pipe without a writer holds a thread that nothing can interrupt.
-  const fd = await disk.open(path, constants.O_RDONLY | constants.O_NONBLOCK);
-  return new Socket({ fd, readable: true, writable: false });
+  if (stats.isFIFO()) return openFifo(path);
+  return createReadStream(path, { fd: await disk.open(path, 'r'), highWaterMark: 2 ** 20 });
 }

@@ -1,14 +1,13 @@
 import { isUtf8 } from 'node:buffer';
-import { constants, type Stats } from 'node:fs';
+import type { Stats } from 'node:fs';
 import { sep } from 'node:path';
-import { abortError } from '../../../base/errors.js';
+import { abortError, NtError } from '../../../base/errors.js';
 import type { Reporter } from '../../../base/events.js';
-import { Manifest } from '../../../transfer/index.js';
 import { isSafeName, numbered, toSafeName, UniqueNames } from '../../../transfer/manifest/names.js';
-import type { Stored } from '../contents.js';
-import { disk, diskError, inside, type LocalPath } from '../disk.js';
+import { disk, inside, type LocalPath } from '../disk.js';
 import { climbsFromLink } from '../link-escape.js';
 import type { Filter } from './filter.js';
+import { checkReadable, detailsOf, type Listing } from './listing.js';
 import { escapeBytes } from '../name-rules.js';
 import { misstatesSize } from './special.js';
 
@@ -19,94 +18,71 @@ export interface Found {
   path: LocalPath;
   /** Its path as the user would write it. */
   shown: string;
+  /** Its path within the offer. */
+  offered: string;
+  /** Set if `path` does not follow from its folder's path and `name`. */
+  ownPath?: LocalPath;
   stats: Stats;
-}
-
-const UID = process.getuid?.();
-
-/** In milliseconds, to the microsecond: Node can set no finer time. */
-export function timeOf({ mtimeMs }: Stats): number {
-  return Math.floor(mtimeMs * 1000) / 1000;
 }
 
 export function offeredName(raw: LocalPath): string {
   return toSafeName(typeof raw === 'string' ? raw : escapeBytes(raw));
 }
 
-/** Lists trees into a manifest, and remembers where their files are. */
+/** Adds trees to a listing. */
 export class Walk {
-  readonly manifest = new Manifest();
-  /** By entry number, the paths that do not follow from the folder's path and the entry's name. */
-  readonly #paths = new Map<number, LocalPath>();
+  readonly #listing: Listing;
   readonly #reporter: Reporter;
   readonly #signal: AbortSignal;
 
-  constructor(reporter: Reporter, signal: AbortSignal) {
+  constructor(listing: Listing, reporter: Reporter, signal: AbortSignal) {
+    this.#listing = listing;
     this.#reporter = reporter;
     this.#signal = signal;
   }
 
-  /** Adds a file or a folder whose path says nothing of its place in the offer. */
+  /** Throws the system's error, and adds nothing, if the item itself cannot be read. */
   async add(found: Found, filter: Filter | undefined): Promise<void> {
-    this.#paths.set(this.manifest.length, found.path);
-    await this.#add(found, filter).catch((cause) => {
-      throw diskError(`read "${found.shown}"`, cause);
-    });
-  }
-
-  *files(): Generator<Stored, void> {
-    const folders: LocalPath[] = [];
-    let index = 0;
-    let start = 0;
-    for (const entry of this.manifest) {
-      const path = this.#paths.get(index++) ?? inside(folders[entry.depth - 1] ?? '', entry.name);
-      if (entry.kind === 'folder') folders[entry.depth] = path;
-      if (entry.kind === 'file') yield { entry, path, start };
-      start += entry.size;
-    }
-  }
-
-  async #add(found: Found, filter: Filter | undefined): Promise<void> {
-    const { name, depth, path, stats } = found;
-    const mtime = timeOf(stats);
-    const mode = stats.mode & 0o777;
+    const { name, depth, path, ownPath, stats } = found;
+    const { mode, mtime, size } = detailsOf(stats);
     if (stats.isFile()) {
-      if (stats.uid !== UID || !(mode & constants.S_IRUSR)) await disk.access(path, constants.R_OK);
+      await checkReadable(path, stats);
       if (await misstatesSize(path, stats))
         this.#warn(`Skipped "${found.shown}": its length is unknown, so it must be sent on its own.`);
-      else this.manifest.add({ kind: 'file', name, depth, mode, mtime, size: stats.size });
+      else this.#listing.add({ kind: 'file', name, depth, mode, mtime, size }, stats, ownPath);
     } else if (stats.isDirectory()) {
+      const listed = await disk.list(path, stats);
       // Windows makes up a mode for folders, and it is one that could not be entered elsewhere.
-      this.manifest.add({
-        kind: 'folder',
-        name,
-        depth,
-        mtime,
-        mode: process.platform === 'win32' ? 0o777 : mode,
-      });
-      await this.#addChildren(found, filter);
+      const usable = process.platform === 'win32' ? 0o777 : mode;
+      this.#listing.add({ kind: 'folder', name, depth, mtime, mode: usable }, stats, ownPath);
+      await this.#addChildren(found, listed, filter);
     } else if (stats.isSymbolicLink()) await this.#addLink(found);
     else this.#warn(`Skipped "${found.shown}": it is a pipe, a socket or a device.`);
   }
 
-  async #addChildren(folder: Found, filter: Filter | undefined): Promise<void> {
-    const { names, rawNames } = nameChildren(await disk.list(folder.path, folder.stats));
+  async #addChildren(folder: Found, listed: LocalPath[], filter: Filter | undefined): Promise<void> {
+    const { manifest } = this.#listing;
+    const { names, rawNames } = nameChildren(listed);
     for (const name of names) {
       if (this.#signal.aborted) throw abortError(this.#signal);
       const raw = rawNames.get(name);
       const path = inside(folder.path, raw ?? name);
       const shown = inside(folder.shown, name);
+      const offered = `${folder.offered}/${name}`;
       try {
         const stats = await disk.lstat(path);
         if (filter?.leavesOut(name, stats.isDirectory())) continue;
-        const index = this.manifest.length;
+        const index = manifest.length;
         const inner = stats.isDirectory() ? await filter?.enter(name, path) : undefined;
-        await this.#add({ name, depth: folder.depth + 1, path, shown, stats }, inner);
-        if (raw === undefined || this.manifest.length === index) continue;
-        this.#paths.set(index, path);
-        this.#warn(renamedWarning(shown, raw));
+        await this.add(
+          { name, depth: folder.depth + 1, path, ownPath: raw && path, shown, offered, stats },
+          inner,
+        );
+        if (raw !== undefined && manifest.length > index) this.#warn(renamedWarning(shown, raw));
       } catch (cause) {
-        throw diskError(`read "${shown}"`, cause);
+        if (cause instanceof NtError) throw cause;
+        // What was not wanted is not missed, and its name is not for the receiver to see.
+        if (!filter?.leavesOut(name, false)) this.#listing.leaveOut(offered, { cause }, shown);
       }
     }
   }
@@ -115,8 +91,8 @@ export class Walk {
     const raw = await disk.readlink(path);
     const target = (isUtf8(raw) ? raw.toString() : escapeBytes(raw)).replaceAll(sep, '/');
     // Looking at the disk now spares the link that is climbed from, if it is listed later.
-    if (this.manifest.admitsLink({ name, depth, target }) && !(await climbsFromLink(path, target))) {
-      this.manifest.add({ kind: 'link', name, depth, target, mtime: timeOf(stats) });
+    if (this.#listing.manifest.admitsLink({ name, depth, target }) && !(await climbsFromLink(path, target))) {
+      this.#listing.add({ kind: 'link', name, depth, target, mtime: detailsOf(stats).mtime });
     } else this.#warn(`Skipped the link "${shown}": its target, "${target}", may lead outside the folder.`);
   }
 

@@ -53,6 +53,7 @@ export function memorySink(files: MemoryFile[], maxBytes: number, reporter: Repo
         rest.set(bytes);
         rest = rest.subarray(bytes.length);
       },
+      discard: () => void files.pop(),
       finish: () => [],
     });
   }

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { tmpdir } from 'node:os';
-import type { Reporter } from '../../../base/events.js';
+import type { Offer, Reporter } from '../../../base/events.js';
 import type { Manifest, Sink, Writer } from '../../../transfer/index.js';
 import { manifestOf } from '../../../transfer/sources/memory.js';
 import { free } from '../../free.js';
@@ -12,10 +12,11 @@ const COPY_BYTES = 1024 * 1024;
 /** Passes offers on to `inner` as one tar stream: all of them, or only those that are more than one file. */
 export function tarSink(inner: Sink, when: 'always' | 'several', reporter: Reporter): Sink {
   let spool: number | undefined;
+  const archive = manifestOf(ARCHIVE_NAME, 0);
+  const isArchived = ({ files, folders }: Offer): boolean => when === 'always' || files !== 1 || folders > 0;
 
   async function openArchive(manifest: Manifest, signal: AbortSignal): Promise<Writer> {
     const { tarWriter } = await import('./tar.js');
-    const archive = manifestOf(ARCHIVE_NAME, 0);
     return tarWriter(manifest, await inner.open(archive.describe('stream'), archive, signal), reporter);
   }
 
@@ -33,24 +34,25 @@ export function tarSink(inner: Sink, when: 'always' | 'several', reporter: Repor
       },
       release: free,
       async finish() {
-        const archive = await openArchive(manifestOf(name, size), signal);
+        const writer = await openArchive(manifestOf(name, size), signal);
         for (let position = 0; position < size;) {
           const buffer = Buffer.allocUnsafe(Math.min(COPY_BYTES, size - position));
           const count = await disk.read(fd, buffer, position).catch(failed);
           if (count === 0) failed('it was cut short');
-          await archive.write(buffer.subarray(0, count), position);
+          await writer.write(buffer.subarray(0, count), position);
           position += count;
         }
-        return archive.finish();
+        return writer.finish();
       },
     };
   }
 
   return {
     ...inner,
+    preview: async (offer, manifest, signal) =>
+      inner.preview?.(offer, isArchived(offer) ? archive : manifest, signal),
     open(offer, manifest, signal) {
-      if (when === 'several' && offer.files === 1 && offer.folders === 0)
-        return inner.open(offer, manifest, signal);
+      if (!isArchived(offer)) return inner.open(offer, manifest, signal);
       return offer.kind === 'stream' ? openSpool(offer.names.join(), signal) : openArchive(manifest, signal);
     },
     async close() {

@@ -29,7 +29,6 @@ export function tarWriter(manifest: Manifest, output: Writer, reporter: Reporter
   const umask = process.umask();
   let body: { stream: ReturnType<Pack['entry']>; left: number } | undefined;
   let position = 0;
-  let index = 0;
 
   /** Passes on what the archive has made. Its streams move on in ticks, which all run before an immediate. */
   async function drain(): Promise<void> {
@@ -45,8 +44,8 @@ export function tarWriter(manifest: Manifest, output: Writer, reporter: Reporter
   }
 
   return entryWriter(manifest, {
-    async begin(entry) {
-      if (colliding.has(index++)) {
+    async begin(entry, index) {
+      if (colliding.has(index)) {
         const message = `Skipped the link "${entry.path}": on some disks, it would take the place of a folder.`;
         reporter.emit({ event: 'warning', message });
       } else if (entry.size > 0) body = { stream: archive.entry(headerOf(entry, umask)), left: entry.size };

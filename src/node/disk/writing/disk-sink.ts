@@ -1,17 +1,19 @@
-import { dirname, resolve } from 'node:path';
+import { dirname } from 'node:path';
 import type { Offer, Reporter } from '../../../base/events.js';
 import type { Manifest, Sink, Writer } from '../../../transfer/index.js';
 import { free } from '../../free.js';
-import { Claim } from './claim.js';
+import { Claim } from './parts/claim.js';
 import { ContentsReader } from '../contents.js';
 import { cannot, disk, unless } from '../disk.js';
+import { absolutePath } from '../paths.js';
 import { finish } from './finishing.js';
 import { Flusher } from './flusher.js';
-import { Layout } from './layout.js';
-import { PartWriter } from './part-writer.js';
+import { Layout } from './parts/layout.js';
+import { PartWriter } from './parts/part-writer.js';
 import { MetadataWriter } from './metadata.js';
-import { scanParts } from './scan-parts.js';
-import { volumeOf } from './volume.js';
+import { readPart } from './parts/changes.js';
+import { describeLosses, scanParts } from './parts/scan-parts.js';
+import { volumeOf, type Volume } from '../volume.js';
 
 /** Returns the first folder that had to be made. Node's recursive `mkdir` never returns for one under /proc. */
 async function makeFolders(path: string): Promise<string | undefined> {
@@ -23,17 +25,31 @@ async function makeFolders(path: string): Promise<string | undefined> {
 
 /** Saves into a folder, which is made and tried at once. */
 export async function diskSink(dir: string, overwrite: boolean, reporter: Reporter): Promise<Sink> {
-  const folder = resolve(dir);
+  const folder = await absolutePath(dir).catch(cannot(`find the folder "${dir}"`));
   const firstMade = await makeFolders(folder).catch(cannot(`create the folder "${dir}"`));
   await (await Claim.open(folder).catch(cannot(`write to "${dir}"`))).release();
   const warn = (message: string): void => reporter.emit({ event: 'warning', message });
   const closers: (() => Promise<void>)[] = [];
 
-  async function preview({ bytes }: Offer): Promise<void> {
-    const { freeBytes = Infinity } = await volumeOf(folder);
-    if (bytes === null || bytes <= freeBytes) return;
-    const [needed, left] = [bytes, freeBytes].map((count) => count.toLocaleString('en'));
-    warn(`This may not fit: it takes ${needed} bytes, and the disk reports ${left} free.`);
+  function plan(manifest: Manifest, { rules }: Volume, claim: Claim, signal: AbortSignal): Promise<Layout> {
+    return Layout.plan(folder, manifest, { ...rules, folds: rules.folds || claim.folds }, claim, signal);
+  }
+
+  async function preview({ bytes }: Offer, manifest: Manifest, signal: AbortSignal): Promise<void> {
+    const volume = await volumeOf(folder);
+    const { freeBytes = Infinity } = volume;
+    if (bytes !== null && bytes > freeBytes) {
+      const [needed, left] = [bytes, freeBytes].map((count) => count.toLocaleString('en'));
+      warn(`This may not fit: it takes ${needed} bytes, and the disk reports ${left} free.`);
+    }
+    if (!(await Layout.mayResume(folder, manifest, volume.rules))) return;
+    // The claim is not kept while the user thinks, who may well rename the part.
+    const claim = await Claim.open(folder);
+    try {
+      (await describeLosses(await plan(manifest, volume, claim, signal), claim, signal)).forEach(warn);
+    } finally {
+      await claim.release();
+    }
   }
 
   /** Flushes the new names, and those of the folders that were made to hold them. */
@@ -50,18 +66,14 @@ export async function diskSink(dir: string, overwrite: boolean, reporter: Report
     const claim = await Claim.open(folder);
     closers.push(() => claim.release());
     const volume = await volumeOf(folder);
-    const layout = await Layout.plan(
-      folder,
-      manifest,
-      { ...volume.rules, folds: volume.rules.folds || claim.folds },
-      claim,
-      signal,
-    );
-    const { held, present } = await scanParts(layout, claim, signal);
+    const layout = await plan(manifest, volume, claim, signal);
+    const { held, versions } = await scanParts(layout, claim, signal);
     const flusher = new Flusher(claim.path, volume, manifest.length);
-    const context = { layout, claim, flusher, metadata: new MetadataWriter(warn), warn, signal };
-    const writer = new PartWriter(context, present, offer.kind === 'stream');
-    const reader = new ContentsReader(() => layout.files());
+    const metadata = new MetadataWriter(warn);
+    const skipped = new Set<number>();
+    const context = { layout, volume, claim, flusher, metadata, versions, skipped, warn, signal };
+    const writer = new PartWriter(context, offer.kind === 'stream');
+    const reader = new ContentsReader(() => layout.files(), readPart);
     closers.push(
       () => flusher.idle(),
       () => writer.close(),
@@ -71,6 +83,11 @@ export async function diskSink(dir: string, overwrite: boolean, reporter: Report
     return {
       part: { held, read: (into, position) => reader.read(into, position, signal) },
       write: (bytes, position) => writer.write(bytes, position),
+      writeZeros: (length, position) => writer.writeZeros(length, position),
+      skip(index) {
+        skipped.add(index);
+        return Promise.resolve(true);
+      },
       release: free,
       async finish() {
         await reader.close();
@@ -86,7 +103,7 @@ export async function diskSink(dir: string, overwrite: boolean, reporter: Report
   }
 
   return {
-    preview,
+    preview: (...args) => preview(...args).catch(cannot('write to the destination')),
     open: (...args) => open(...args).catch(cannot('write to the destination')),
     async close() {
       for (const close of closers.splice(0).reverse()) await close();

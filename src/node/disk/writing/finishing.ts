@@ -4,16 +4,26 @@ import { abortError } from '../../../base/errors.js';
 import { climbedNames } from '../../../transfer/manifest/link-guard.js';
 import { fold } from '../../../transfer/manifest/names.js';
 import { climbsFromLink } from '../link-escape.js';
-import { cannot, disk, diskError, hasCode, inside, reasonOf, unless } from '../disk.js';
-import type { Root, LocalEntry } from './layout.js';
-import type { SaveContext } from './part-writer.js';
+import { cannot, disk, diskError, inside, unless } from '../disk.js';
+import type { Root, LocalEntry } from './parts/layout.js';
+import { isDiskFull, reasonOf } from '../reasons.js';
+import type { SaveContext } from './context.js';
+import { checkParts } from './parts/changes.js';
 import { firstFree, place, placeOnAnyDisk, type Move } from './placing.js';
-import { UNSUPPORTED } from './metadata.js';
-import { unlock } from './scan-parts.js';
+import { retryWhileBusy } from './retry.js';
+import { unlock } from './parts/scan-parts.js';
 
 /** Only then may it replace or merge: the user agreed to the offered names, and not to what they became. */
 function hasOwnName({ entry, name }: Root | LocalEntry): boolean {
   return name === entry.name;
+}
+
+function arrivedRoots({ layout, skipped }: SaveContext): Root[] {
+  if (skipped.size === 0) return layout.roots;
+  const lost = new Set<Root>();
+  for (const { entry, index, root } of layout.files())
+    if (entry.depth === 0 && skipped.has(index)) lost.add(root);
+  return layout.roots.filter((root) => !lost.has(root));
 }
 
 /** Returns where each top-level item went. `renamed` says that some names inside differ from the offer's. */
@@ -22,7 +32,8 @@ export async function finish(
   { overwrite, renamed }: { overwrite: boolean; renamed: boolean },
 ): Promise<string[]> {
   const { layout, claim, flusher, signal } = context;
-  const { folder, roots, rules } = layout;
+  const { folder, rules } = layout;
+  const roots = arrivedRoots(context);
   const merging = new Set<Root>();
   for (const root of overwrite ? roots : []) {
     if (
@@ -42,6 +53,7 @@ export async function finish(
       await finishFolder(context, local, { path }).catch(cannot(`write "${entry.path}"`));
   }
   await flusher.settle();
+  await checkParts(context);
 
   // From here on an interruption is not heeded: stopping would leave half of the offer in place.
   const reserved = new Set(roots.map((root) => fold(root.name)));
@@ -68,8 +80,8 @@ export async function finish(
 }
 
 async function makeLink(
-  { metadata, warn }: SaveContext,
-  { entry, path }: LocalEntry,
+  { metadata, versions, warn }: SaveContext,
+  { entry, index, path }: LocalEntry,
   renamed: boolean,
 ): Promise<void> {
   // The manifest's check that it stays inside went by the offer's names.
@@ -79,10 +91,13 @@ async function makeLink(
   try {
     await disk.symlink(entry.target, path);
   } catch (thrown) {
-    if (!hasCode(thrown, ...UNSUPPORTED, 'ENAMETOOLONG')) throw thrown;
+    // Disks without links say so in every way. One that is full is worth another try.
+    if (isDiskFull(thrown)) throw thrown;
     return warn(`Skipped the link "${entry.path}": ${reasonOf(thrown)}.`);
   }
+  if (!(await disk.find(path))) return warn(`Skipped the link "${entry.path}": this disk did not make it.`);
   await metadata.setTime(path, entry);
+  versions.set(index, await disk.lstat(path));
 }
 
 interface Folder {
@@ -136,7 +151,7 @@ async function merge(context: SaveContext, roots: Set<Root>): Promise<void> {
     const left = leaving && entered.pop();
     if (left) {
       await finishFolder(context, local, left);
-      return disk.rmdir(from);
+      return retryWhileBusy(rules, () => disk.rmdir(from));
     }
     if (entry.kind === 'link' && !(await disk.find(from))) return;
     // Entries not yet moved are still in the part. A link must not take a name that another climbs from.
@@ -161,7 +176,7 @@ async function merge(context: SaveContext, roots: Set<Root>): Promise<void> {
   }
 
   for (const local of context.layout.entries()) {
-    if (!roots.has(local.root)) continue;
+    if (!roots.has(local.root) || context.skipped.has(local.index)) continue;
     await visit(local).catch((cause) => {
       throw diskError(`save "${local.entry.path}"`, cause);
     });

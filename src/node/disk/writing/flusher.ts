@@ -1,30 +1,50 @@
-import { existsSync } from 'node:fs';
+import { constants, existsSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { NtError } from '../../../base/errors.js';
 import { disk, diskError, unless } from '../disk.js';
 import { UNSUPPORTED } from './metadata.js';
-import type { Volume } from './volume.js';
+import type { Volume } from '../volume.js';
 
 /** Flushes that overlap share a commit of the journal. */
 const MAX_PENDING = 16;
 /** Above this many entries, one `syncfs` beats a flush for each. Node lacks the call, and `sync -f` makes it. */
 const MANY_ENTRIES = 100;
 const SYNC_COMMAND = '/bin/sync';
+/**
+ * On macOS every flush that Node has also empties the drive's cache, which takes some 20 ms. So above this many
+ * entries, small files are written through to the drive, and one flush at the end covers them all.
+ */
+const WRITE_THROUGH = { entries: 8, maxBytes: 8 * 1024 * 1024 };
+
+type Method = 'none' | 'each' | 'volume' | 'write-through';
+
+function methodFor({ storage }: Volume, entries: number): Method {
+  if (storage === 'memory') return 'none';
+  if (!existsSync(SYNC_COMMAND)) return 'each';
+  if (process.platform === 'darwin' && entries > WRITE_THROUGH.entries) return 'write-through';
+  return storage === 'journal' && entries > MANY_ENTRIES ? 'volume' : 'each';
+}
 
 /** Gets what was written onto the disk, in the background where it can. */
 export class Flusher {
   readonly #anchor: string;
-  readonly #method: 'none' | 'each' | 'volume';
+  readonly #method: Method;
   readonly #pending = new Set<Promise<void>>();
-  /** What `settle` must flush whole, on account of a folder that could not be opened. */
+  /** What `settle` must flush whole, on account of what could not be flushed by itself. */
   #owed: 'volume' | 'all' | undefined;
   #failure: NtError | undefined;
 
   /** `anchor` is any path on the volume that may be read, which a drop box itself may not. */
-  constructor(anchor: string, { storage }: Volume, entries: number) {
-    const inBulk = storage === 'journal' && entries > MANY_ENTRIES && existsSync(SYNC_COMMAND);
+  constructor(anchor: string, volume: Volume, entries: number) {
     this.#anchor = anchor;
-    this.#method = storage === 'memory' ? 'none' : inBulk ? 'volume' : 'each';
+    this.#method = methodFor(volume, entries);
+    // Folders, and what an earlier attempt wrote, are not written through.
+    if (this.#method === 'write-through') this.#owed = 'all';
+  }
+
+  /** More flags with which to open a file that will have this size. */
+  flagsFor(size: number): number {
+    return this.#method === 'write-through' && size <= WRITE_THROUGH.maxBytes ? constants.O_SYNC : 0;
   }
 
   /** Starts to flush a file that is still being written. It must stay open until this resolves. */
@@ -33,8 +53,9 @@ export class Flusher {
   }
 
   /** Takes over a finished file, and closes it. */
-  file(fd: number, label: string): Promise<void> {
-    return this.#method === 'each' ? this.#flushAndClose(fd, label) : disk.close(fd);
+  file(fd: number, label: string, size: number): Promise<void> {
+    const isLarge = this.#method === 'write-through' && size > WRITE_THROUGH.maxBytes;
+    return this.#method === 'each' || isLarge ? this.#flushAndClose(fd, label) : disk.close(fd);
   }
 
   /**
@@ -74,6 +95,10 @@ export class Flusher {
         throw new NtError('disk', 'The disk failed to flush the received files.', { cause });
       },
     );
+    if (this.#method !== 'write-through') return;
+    await this.#flushAndClose(await disk.open(this.#anchor, 'r'), '.');
+    await this.idle();
+    this.check();
   }
 
   async idle(): Promise<void> {

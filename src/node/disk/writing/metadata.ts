@@ -1,8 +1,8 @@
 import type { Entry } from '../../../transfer/index.js';
 import { disk, hasCode } from '../disk.js';
 
-/** How a disk says that it has no such thing as modes, times, links or flushing. */
-export const UNSUPPORTED = ['EPERM', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS', 'EINVAL'];
+/** How a disk says that it has no such thing as modes, times, links or flushing. Windows's word for it reads as EISDIR. */
+export const UNSUPPORTED = ['EPERM', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS', 'EINVAL', 'EISDIR'];
 
 /** Gives files and folders their modes and times, and warns once if the disk will not have it. */
 export class MetadataWriter {

@@ -5,19 +5,23 @@ import type { Entry } from '../../../transfer/index.js';
 import { disk, hasCode, inside, unless } from '../disk.js';
 import { localName, partName, type NameRules } from '../name-rules.js';
 import { UNSUPPORTED } from './metadata.js';
+import { retryWhileBusy } from './retry.js';
 
 const TAKEN = ['EEXIST', 'ENOTEMPTY', 'ENOTDIR', 'EISDIR'];
 
 /** Moves `from` unless something is at `to`, even something that appears at the last moment. */
-async function moveIfFree(from: string, to: string, kind: Entry['kind']): Promise<boolean> {
-  if (await disk.find(to)) return false;
+async function moveIfFree({ from, kind }: Move, to: string, rules: NameRules): Promise<boolean> {
   try {
-    // `rename` would replace a file, though never a folder with anything in it. `link` replaces nothing.
-    if (kind === 'file' && (await linked(from, to))) await disk.unlink(from);
-    else await disk.rename(from, to);
-    return true;
+    const step = await retryWhileBusy(rules, async () => {
+      if (await disk.find(to)) return 'taken';
+      // `rename` would replace a file, though never a folder with anything in it. `link` replaces nothing.
+      if (kind === 'file' && (await linked(from, to))) return 'linked';
+      return disk.rename(from, to).then(() => 'moved');
+    });
+    if (step === 'linked') await retryWhileBusy(rules, () => disk.unlink(from));
+    return step !== 'taken';
   } catch (thrown) {
-    if (!hasCode(thrown, ...TAKEN)) throw thrown;
+    if (!hasCode(thrown, ...TAKEN) || !(await disk.find(to))) throw thrown;
     return false;
   }
 }
@@ -61,10 +65,16 @@ export async function place(move: Move, rules: NameRules, overwrite: boolean): P
   const wanted = inside(move.folder, move.name);
   const found = overwrite && kind !== 'folder' ? await disk.find(wanted) : undefined;
   if (!found?.isFile() && !found?.isSymbolicLink())
-    return firstFree(move, rules, (to) => moveIfFree(from, to, kind));
+    return firstFree(move, rules, (to) => moveIfFree(move, to, rules));
   // Windows will not replace a read-only file.
-  if (process.platform === 'win32' && found.isFile()) await disk.chmod(wanted, 0o666);
-  await disk.rename(from, wanted);
+  const isReadOnly = process.platform === 'win32' && found.isFile() && !(found.mode & 0o200);
+  if (isReadOnly) await disk.chmod(wanted, 0o666);
+  try {
+    await retryWhileBusy(rules, () => disk.rename(from, wanted));
+  } catch (thrown) {
+    if (isReadOnly) await Promise.allSettled([disk.chmod(wanted, found.mode)]);
+    throw thrown;
+  }
   return wanted;
 }
 
@@ -77,14 +87,15 @@ export async function placeOnAnyDisk(move: Move, rules: NameRules, overwrite: bo
     await cp(move.from, copy, { verbatimSymlinks: true });
     await disk.setTime(copy, (await disk.lstat(move.from)).mtimeMs).catch(unless(...UNSUPPORTED));
     if (move.kind === 'file') {
-      const fd = await disk.open(copy, 'r');
+      // Windows flushes only what is open for writing.
+      const fd = await disk.open(copy, 'r+').catch(() => disk.open(copy, 'r'));
       await disk
         .fsync(fd)
         .catch(unless(...UNSUPPORTED))
         .finally(() => disk.close(fd));
     }
     const placed = await place({ ...move, from: copy }, rules, overwrite);
-    await disk.unlink(move.from);
+    await retryWhileBusy(rules, () => disk.unlink(move.from));
     return placed;
   } catch (thrown) {
     await Promise.allSettled([disk.unlink(copy)]);

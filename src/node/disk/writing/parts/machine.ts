@@ -2,7 +2,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { readFile, readlink } from 'node:fs/promises';
 import { hostname, networkInterfaces } from 'node:os';
-import { hasCode } from '../disk.js';
+import { hasCode } from '../../disk.js';
 
 export interface MachineIds {
   /** The same for exactly those processes whose ids mean the same as ours. */

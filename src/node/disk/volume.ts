@@ -1,11 +1,14 @@
 import { statfs } from 'node:fs/promises';
-import { rulesFor, type NameRules } from '../name-rules.js';
+import type { LocalPath } from './disk.js';
+import { rulesFor, type NameRules } from './name-rules.js';
 
-/** What matters about the file system that a folder is on. */
+/** What matters about the file system that a path is on. */
 export interface Volume {
   rules: NameRules;
   /** `journal` is a local file system that `syncfs` is known to flush. */
   storage: 'memory' | 'journal' | 'other';
+  /** False where a file can get another inode number once it has left the cache. */
+  keepsInodes: boolean;
   freeBytes: number | undefined;
 }
 
@@ -21,14 +24,24 @@ const WINDOWS = {
   smb2: 0xfe534d42,
 };
 
-export async function volumeOf(folder: string): Promise<Volume> {
+const RENUMBERING = {
+  fat: WINDOWS.fat,
+  exfat: WINDOWS.exfat,
+  cifs: WINDOWS.cifs,
+  smb2: WINDOWS.smb2,
+  fuse: 0x65735546,
+  vboxsf: 0x786f4256,
+};
+
+export async function volumeOf(path: LocalPath): Promise<Volume> {
   // Some network file systems give no answer, and can still be written to.
-  const stats = await statfs(folder).catch(() => undefined);
+  const stats = await statfs(path).catch(() => undefined);
   const isAmong = (types: Record<string, number>): boolean =>
     process.platform === 'linux' && stats !== undefined && Object.values(types).includes(stats.type >>> 0);
   return {
     rules: { ...rulesFor(process.platform), ...(isAmong(WINDOWS) && { windows: true, folds: true }) },
     storage: isAmong(MEMORY) ? 'memory' : isAmong(JOURNAL) ? 'journal' : 'other',
+    keepsInodes: !isAmong(RENUMBERING),
     freeBytes: stats && stats.bavail * stats.bsize,
   };
 }

@@ -1,11 +1,12 @@
 // Where each entry of an offer goes on this disk.
 import type { Stats } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
-import type { Entry, Manifest } from '../../../transfer/index.js';
-import { fold, UniqueNames } from '../../../transfer/manifest/names.js';
+import type { Entry, Manifest } from '../../../../transfer/index.js';
+import { fold, UniqueNames } from '../../../../transfer/manifest/names.js';
+import type { Stored } from '../../contents.js';
 import type { Claim } from './claim.js';
-import { disk, inside } from '../disk.js';
-import { isNearlyFull, localName, partName, avoidReservedName, type NameRules } from '../name-rules.js';
+import { disk, inside } from '../../disk.js';
+import { isNearlyFull, localName, partName, avoidReservedName, type NameRules } from '../../name-rules.js';
 
 /** Two receivers that went for the same part wait up to this long, so that they do not meet again. */
 const BACK_OFF_MS = 30;
@@ -20,12 +21,7 @@ export interface Root {
   resumed: boolean;
 }
 
-export interface LocalEntry {
-  entry: Entry;
-  /** The entry's number in the manifest. */
-  index: number;
-  /** Its position in the contents. */
-  start: number;
+export interface LocalEntry extends Stored {
   name: string;
   /** Its path in the part. */
   path: string;
@@ -85,6 +81,13 @@ export class Layout {
       if (busy.size === known) return new Layout(folder, manifest, rules, roots);
       if (others.length > 0) await setTimeout(Math.random() * BACK_OFF_MS);
     }
+  }
+
+  /** Whether `plan` could find a part that is there already. */
+  static async mayResume(folder: string, manifest: Manifest, rules: NameRules): Promise<boolean> {
+    for (const name of manifest.tops.map(namer(rules, true)))
+      if (await disk.find(inside(folder, partName(name, 0, rules)))) return true;
+    return false;
   }
 
   /** Every entry in order, and each folder once more after its contents. */

@@ -6,11 +6,11 @@
 import { randomBytes } from 'node:crypto';
 import { constants } from 'node:fs';
 import { readdir, readFile, writeFile } from 'node:fs/promises';
-import { systemClock } from '../../../base/clock.js';
-import { NtError } from '../../../base/errors.js';
-import { sleep } from '../../../base/waiting.js';
-import { disk, inside, unless } from '../disk.js';
-import { CLAIM_NAME } from '../name-rules.js';
+import { systemClock } from '../../../../base/clock.js';
+import { NtError } from '../../../../base/errors.js';
+import { sleep } from '../../../../base/waiting.js';
+import { disk, inside, unless } from '../../disk.js';
+import { CLAIM_NAME } from '../../name-rules.js';
 import { isRunning, machineIds, type MachineIds } from './machine.js';
 
 const RENEW_MS = 10_000;

@@ -1,0 +1,58 @@
+import { setImmediate } from 'node:timers/promises';
+import type { Source } from '../../../transfer/index.js';
+import { ContentsReader, type ReadFile, type Stored } from '../contents.js';
+import { disk } from '../disk.js';
+import { changeOf } from '../versions.js';
+import { errorFor, failureOf, KEEP_GOING, reasonFor, type Failure } from './failure.js';
+import type { Listing } from './listing.js';
+
+const OLD_RECEIVER = "The receiver's program cannot leave out a file once it is offered: the latest nt can.";
+
+/** Reads the listed files. No byte leaves here unless the file that it came from is still the version listed. */
+export function treeSource(listing: Listing): Source {
+  const { manifest, skipped, keepGoing } = listing;
+  const failed = new Set<number>();
+  let report: ((index: number, reason: string) => void) | undefined;
+
+  /** The open file is compared after each read with what it was before the first. */
+  async function tryRead(...[file, open, into, offset]: Parameters<ReadFile>): Promise<number | Failure> {
+    const fd = into.length > 0 ? await open() : undefined;
+    const count = fd === undefined ? 0 : await disk.read(fd, into, offset);
+    const now = await (fd === undefined ? disk.lstat(file.path) : disk.fstat(fd));
+    const change = await changeOf(file.path, listing.versionOf(file), now, { byTime: true });
+    if (change) return { change: now.nlink === 0 ? 'vanished' : change };
+    return count === 0 && into.length > 0 ? { change: 'shrank' } : count;
+  }
+
+  function giveUp({ entry, index }: Stored, failure: Failure): void {
+    if (manifest.length === 1 && skipped.length === 0) throw errorFor(entry.path, failure);
+    if (!report) throw errorFor(entry.path, failure, keepGoing ? OLD_RECEIVER : KEEP_GOING);
+    failed.add(index);
+    report(index, reasonFor(failure));
+  }
+
+  const reader = new ContentsReader(
+    () => listing.files(),
+    async (file, open, into, offset) => {
+      if (!failed.has(file.index)) {
+        const result = await tryRead(file, open, into, offset).catch(failureOf);
+        if (typeof result === 'number') return result;
+        giveUp(file, result);
+      }
+      await setImmediate();
+      return into.fill(0).length;
+    },
+  );
+
+  return {
+    kind: 'files',
+    manifest,
+    hasHoles: listing.hasHoles,
+    ...(keepGoing && { keepGoing: { skipped, onFailure: (listener) => void (report = listener) } }),
+    snapshot: async (signal) => treeSource(await listing.refreshed(signal)),
+    read: (into, position, signal) => reader.read(into, position, signal),
+    // Reading past the end passes, and so checks, the empty files that come last.
+    confirm: async (signal) => void (await reader.read(new Uint8Array(1), manifest.bytes, signal)),
+    close: () => reader.close(),
+  };
+}
