@@ -99,6 +99,16 @@ test('a name taken in another case is numbered, and --overwrite replaces a read-
   expect(read(to.cwd).in).toEqual({ 'A.TXT': 'old', 'a-1.txt': 'new', 'b.txt': 'new' });
 });
 
+test('patterns are expanded, since no Windows shell does that', async () => {
+  const from = windows({ 'a.jpg': 'a', 'B.JPG': 'b', 'c.png': 'c', raw: { '1.raw': '1', '10.raw': '10' } });
+  const to = linux();
+  await deliver(from, ['*.jpg', 'raw\\?.raw'], to);
+  expect(read(to.cwd)).toEqual({ 'a.jpg': 'a', 'B.JPG': 'b', '1.raw': '1' });
+
+  const { status, stdout, events } = await from.nt(['send', '*.gif', ...FLAGS]).exit;
+  expect([status, String(stdout), events.at(-1).message]).toEqual([6, '', expect.stringContaining('*.gif')]);
+});
+
 test("binary data passes through cmd.exe's redirections unchanged", async () => {
   const [there, back] = [windows(), linux({ sent: BYTES })];
   const cmd = (line) => there.run(['cmd', '/c', `${NT_LINE} ${line}`]);
