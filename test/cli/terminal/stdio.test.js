@@ -33,6 +33,24 @@ test.each([
   expect((await sender.exit).stderr).toMatch(/Cannot read[^]*status 6\n$/);
 });
 
+test("the library's send reads process.stdin as the command does", async () => {
+  const { run, options } = workplace(server);
+  const program = `
+    import { send } from '${new URL('../../../dist/lib/src/index.js', import.meta.url)}';
+    const onEvent = ({ code }) => code && console.log('Code:', code);
+    await send({ stream: process.stdin }, { server: '${server.url}', path: 'relay', onEvent });`;
+  const sendFrom = (stdin) =>
+    shell(
+      `"$NODE" --input-type=module -e "$PROGRAM" <${stdin}`,
+      options({ NODE: process.execPath, PROGRAM: program }),
+    );
+
+  // Node's own stream would pass a folder off as empty.
+  await expect(sendFrom('.').code()).rejects.toThrow('Cannot read stdin: it is a folder.');
+  const received = await run(['recv', await sendFrom('note.txt').code(), '-', '-y']).exit;
+  expect([received.status, String(received.stdout)]).toEqual([0, CONTENT]);
+});
+
 test('files as stdin and stdout are used from where they stand', async () => {
   const { options, at } = workplace(server);
   writeFileSync(at('in'), 'skipped\nsent\n');

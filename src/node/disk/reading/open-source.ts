@@ -7,6 +7,7 @@ import { bytesSource, textSource, type Source } from '../../../transfer/index.js
 import { byName, numbered, UniqueNames } from '../../../transfer/manifest/names.js';
 import { checkName } from '../../../transfer/sources/memory.js';
 import type { Input, SourceOptions } from '../../options.js';
+import { openStdin } from '../../stdio.js';
 import { cannot, disk, inside, type LocalPath } from '../disk.js';
 import { absolutePath, realPath } from '../paths.js';
 import { errorFor } from './failure.js';
@@ -41,12 +42,17 @@ export async function openSource(
     if ('bytes' in input && input.bytes instanceof Uint8Array)
       return bytesSource(input.bytes, options.name ?? input.name);
     if ('stream' in input && input.stream?.[Symbol.asyncIterator])
-      return nodeStreamSource(input.stream, options.name ?? input.name);
+      return nodeStreamSource(isStdin(input.stream) ? openStdin() : input.stream, options.name ?? input.name);
   }
   throw new NtError(
     'usage',
     'What to send must be a path, a list of paths, { text }, { bytes } or { stream }.',
   );
+}
+
+/** Looks at the descriptor first, since the mere use of `process.stdin` opens it. */
+function isStdin(stream: object): boolean {
+  return 'fd' in stream && stream.fd === 0 && stream === process.stdin;
 }
 
 async function openPaths(
