@@ -14,7 +14,7 @@ export const FAILURES: Record<ErrorCode, { status: number; hint: string }> = {
   signaling: { status: 4, hint: 'Check the server setting. nt doctor says what works from here.' },
   'unknown-code': {
     status: 4,
-    hint: 'Ask for a new code. Both sides need the same --server: for a sender with none, --server lan.',
+    hint: 'Ask for a new code. Both sides need the same --server: --server lan if the other has none.',
   },
   'no-link': {
     status: 5,

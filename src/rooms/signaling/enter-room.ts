@@ -104,7 +104,7 @@ class SignalingBackend implements RoomBackend {
     const { serverName, reporter } = this.#context;
     if (code === CLOSE_RESTARTING && this.#losesSlotInRestart && this.#isFirst('restart')) {
       const message =
-        'The server is restarting. If the receiver is told that the code is unknown, send again.';
+        'The server is restarting. If the other side is told that the code is unknown, start again.';
       reporter.emit({ event: 'warning', message });
     } else if (code === CLOSE_POLICY) {
       const other = new NtError('signaling', `The server at ${serverName} turns us away: ${quote(reason)}`);
