@@ -7,6 +7,7 @@ import ts from 'typescript-eslint';
 /** The core, top to bottom. A layer imports only from those after it. */
 const CORE = [
   'wormhole',
+  'contacts',
   'transfer',
   'streams',
   'connection',

@@ -10,18 +10,18 @@ const MAX_FILE_BYTES = 64 * 1024;
  * mark, with any line ending. `undefined` when there is no such file, `null` when it is blank.
  * Errors are `usage`, name the file and never quote it, since it may hold secrets.
  */
-export async function readJsonFile(path: string): Promise<unknown> {
+export async function readJsonFile(path: string, maxBytes = MAX_FILE_BYTES): Promise<unknown> {
   const broken = (cause: string): NtError =>
     new NtError('usage', `${path} ${cause}.`, { hint: 'Mend the file or remove it.' });
 
   let bytes: Buffer;
   try {
-    bytes = await buffer(createReadStream(path, { end: MAX_FILE_BYTES }));
+    bytes = await buffer(createReadStream(path, { end: maxBytes }));
   } catch (error) {
     if (hasCode(error, 'ENOENT', 'ENOTDIR')) return undefined;
     throw broken(`cannot be read: ${messageOf(error)}`);
   }
-  if (bytes.length > MAX_FILE_BYTES) throw broken(`is larger than ${MAX_FILE_BYTES / 1024} KiB`);
+  if (bytes.length > maxBytes) throw broken(`is larger than ${maxBytes / 1024} KiB`);
 
   const text = decodeText(bytes);
   if (text === undefined) throw broken('is neither UTF-8 nor UTF-16 text');
