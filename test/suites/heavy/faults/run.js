@@ -86,17 +86,18 @@ export async function carryOut(plan, nt, struck) {
 
   async function momentComes({ receiver }) {
     let piped = 0;
-    receiver.child.stdout.on('data', (chunk) => {
+    const read = (chunk) => {
       piped += chunk.length;
-      // The slow reader stalls here, until some time after the fault.
-      if (piped - chunk.length <= plan.share * plan.size && piped > plan.share * plan.size)
-        receiver.child.stdout.pause();
-    });
+      // The slow reader stalls as the moment comes, until some time after the fault.
+      if (piped / plan.size >= plan.share) receiver.child.stdout.pause();
+    };
+    receiver.child.stdout.on('data', read);
     const arrived = ({ blocks, bfree } = fs.statfsSync(disk)) =>
       output === 'pipe' ? piped / plan.size : ((blocks - bfree) * PAGE) / room;
     const begun = () => receiver.events().length > 0 && arrived() >= plan.share;
     while (receiver.child.exitCode === null && receiver.child.signalCode === null && !begun()) await sleep(2);
     await sleep(plan.delayMs);
+    receiver.child.stdout.off('data', read);
   }
 
   async function strike(sides) {
