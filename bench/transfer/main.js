@@ -31,9 +31,10 @@ async function measure({ title, network, input, rows }, finished) {
   finished(() => rmSync(folder, { recursive: true, force: true }));
   const source = join(folder, 'payload');
   await input(source);
-  const race = await openTrack(network, folder, finished);
   const contenders = rows.flatMap(({ ours, against }) => [ours, ...against]);
   const results = new Map(contenders.filter(({ isOurs }) => isOurs || !flags.alone).map((one) => [one, []]));
+  const withCroc = [...results.keys()].some(({ name }) => name.startsWith('croc'));
+  const race = await openTrack(network, folder, finished, { withCroc });
   for (let run = 0; run < runs; run++) {
     for (const [contender, outcomes] of results) {
       const outcome = await race(contender, source);

@@ -10,7 +10,7 @@ import { PORTS } from './contenders.js';
 const LONGEST_RACE_SECONDS = 180;
 
 /** Resolves with a function that runs one contender from host a to host b. `folder` takes all that is written. */
-export async function openTrack(network, folder, finished) {
+export async function openTrack(network, folder, finished, { withCroc }) {
   // wormhole-william's transit relay has a fixed name, which here leads to the lab's own.
   const lab = await openLab(network, finished, { aliases: ['transit.magic-wormhole.io'] });
   // Where this is set, Node reads every root certificate as it starts. The lab has no TLS.
@@ -19,8 +19,9 @@ export async function openTrack(network, folder, finished) {
   on('s', [process.execPath, NT, 'serve', '--host', '0.0.0.0', '--port', String(PORTS.nt)], folder);
   on('s', ['twist3', 'wormhole-mailbox', '--port', `tcp:${PORTS.mailbox}`], folder);
   on('s', ['twist3', 'transitrelay', '--port', `tcp:${PORTS.transit}`], folder);
-  on('s', ['croc', 'relay', '--port', String(PORTS.croc)], folder);
-  for (const port of Object.values(PORTS)) await lab.listening('s', port);
+  if (withCroc) on('s', ['croc', 'relay', '--port', String(PORTS.croc)], folder);
+  for (const port of Object.values(PORTS))
+    if (withCroc || port !== PORTS.croc) await lab.listening('s', port);
 
   async function side(host, command, cwd, typed) {
     const memory = join(folder, `memory-${host}`);
