@@ -98,6 +98,11 @@ test.for([
   ['a small bomb', 'damaged', zipped([{ data: zeros, size: 10 }])],
   ['a large bomb', 'larger', zipped([{ data: zeros, size: MIB }])],
   ['a bomb that only the offer hides', 'other files', zipped([{ data: zeros }], { numbytes: 10 })],
+  [
+    'a bomb of folders',
+    'more folders',
+    zipped([...'abcdefghijk'].map((name) => ({ path: `${name}/`.repeat(999) + name }))),
+  ],
   ['more files than offered', 'other files', zipped([{}, { path: 'b' }], { numfiles: 1 })],
   ['files that share their bytes', 'overlap', zipped([padding, { ...padding, path: 'b', offset: 0 }])],
   ['a zip far larger than its files', 'far larger', zipped([{}], { zipsize: 2 ** 30 })],

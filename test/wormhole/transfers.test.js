@@ -70,6 +70,22 @@ test.for([
   expect(files).toEqual([`${folder}/a 1`, `${folder}/b/c 2`]);
 });
 
+test('files are sent as they are when the receiver comes', async () => {
+  const { send, receive, dir } = await site();
+  const from = join(grow({ top: { a: 'old', hollow: {} } }), 'top');
+  const onEvent = ({ event }) => event === 'code' && plant(from, { a: 'newer' }) && receive();
+  const sent = await send(from, { onEvent });
+  expect([read(dir), sent.bytes, warningsOf(sent).length]).toEqual([{ top: { a: 'newer' } }, 5, 1]);
+});
+
+test('long runs of zeros arrive, also at the end and over an earlier part', async () => {
+  const { transfer, dir } = await site();
+  const bytes = Buffer.concat([Buffer.alloc(2 ** 19), BYTES.subarray(0, 2 ** 18), Buffer.alloc(2 ** 18)]);
+  writeFileSync(join(dir, 'data.nt-part'), BYTES);
+  await transfer({ bytes });
+  expect(readFileSync(join(dir, 'data')).equals(bytes)).toBe(true);
+});
+
 test('a stream that keeps its chunks gets its own', async () => {
   const stream = new PassThrough();
   const collected = buffer(stream);
@@ -159,6 +175,7 @@ test('an issued code that nobody holds is unknown, and a sender gives up at its 
 test.for([
   ['post-quantum', () => ({ text: 'hi' }), { pq: true }],
   ['post-quantum', () => ({ text: 'hi' }), { kem: 'x-wing' }],
+  ['left out', () => grow({ a: '' }), { keepGoing: true }],
   ['unknown length', () => ({ stream: Readable.from([]) })],
   ['no files', () => grow({ hollow: {} })],
   ['past the limit', () => ({ text: '"'.repeat(300_000) })],

@@ -1,6 +1,7 @@
 // A transfer's bytes pass through these as pieces, each of which is good until the next is asked for.
 import { NtError } from '../../base/errors.js';
 import type { Readable, Writer } from '../../transfer/index.js';
+import { endOfZeros } from '../../transfer/zeros.js';
 
 export type Pieces = AsyncIterable<Uint8Array>;
 
@@ -44,12 +45,14 @@ export async function* resized(pieces: Pieces, size: number): Pieces {
 
 export async function writeAll(
   pieces: Pieces,
-  writer: Pick<Writer, 'write'>,
+  writer: Pick<Writer, 'write' | 'writeZeros'>,
   { keepsBytes }: { keepsBytes: boolean },
 ): Promise<void> {
   let position = 0;
   for await (const piece of resized(pieces, WRITE_BYTES)) {
-    await writer.write(keepsBytes ? new Uint8Array(piece) : piece, position);
+    if (writer.writeZeros && endOfZeros(piece, 0) === WRITE_BYTES)
+      await writer.writeZeros(WRITE_BYTES, position);
+    else await writer.write(keepsBytes ? new Uint8Array(piece) : piece, position);
     position += piece.length;
   }
 }

@@ -24,18 +24,34 @@ export async function sendSource(
   source: Source,
   { code, words, limit }: CodeOptions & SenderOptions,
 ): Promise<Outcome> {
-  const { platform, reporter, signal } = setup;
+  const { platform, reporter } = setup;
   const wanted = code === undefined ? { words } : chooseCode(code);
-  const outgoing = await prepare(source, platform, signal);
-  for (const message of outgoing.omissions) reporter.emit({ event: 'warning', message });
-  const path = await withWormhole(setup, wanted, (wormhole) => {
-    reporter.emit({ event: 'offer', ...outgoing.offer });
-    const { payload } = outgoing;
-    return payload
-      ? sendPayload(wormhole, source, { ...outgoing, payload }, limit)
-      : sendText(wormhole, outgoing);
+  const warned = new Set<string>();
+
+  async function prepareAloud(source: Source, signal: AbortSignal): Promise<Outgoing> {
+    const outgoing = await prepare(source, platform, signal);
+    for (const message of outgoing.omissions) {
+      if (!warned.has(message)) reporter.emit({ event: 'warning', message });
+      warned.add(message);
+    }
+    return outgoing;
+  }
+
+  // What cannot be sent is said before a code is issued. The files may have changed by the time it is used.
+  await prepareAloud(source, setup.signal);
+  const outcome = await withWormhole(setup, wanted, async (wormhole) => {
+    const snapshot = await source.snapshot?.(wormhole.signal);
+    try {
+      const { payload, ...outgoing } = await prepareAloud(snapshot ?? source, wormhole.signal);
+      reporter.emit({ event: 'offer', ...outgoing.offer });
+      const path = await (payload
+        ? sendPayload(wormhole, snapshot ?? source, { ...outgoing, payload }, limit)
+        : sendText(wormhole, outgoing));
+      return { bytes: outgoing.offer.bytes, resumedBytes: 0, path };
+    } finally {
+      await snapshot?.close();
+    }
   });
-  const outcome = { bytes: outgoing.offer.bytes, resumedBytes: 0, path };
   reporter.emit({ event: 'done', ...outcome });
   return outcome;
 }

@@ -10,6 +10,8 @@ const TYPE_BITS = 0o170000;
 const TYPES = { file: 0o100000, folder: 0o040000 };
 /** What a zip may add to its files: deflating can grow them, each has its path twice, and folders have entries. */
 const OVERHEAD = { factor: 1.01, bytesPerFile: 10_000, bytes: 16 * 1024 * 1024 };
+/** An offer does not count folders, and one short path can make a thousand, each of which takes a disk block. */
+const MOST_FOLDERS = { perFile: 10, more: 10_000 };
 
 export function refusedZip(reason: string): NtError {
   return new NtError('protocol', `The folder is refused: ${reason}.`);
@@ -49,6 +51,8 @@ export async function listZip(
     const mode = entry.mode & 0o777 || undefined;
     manifest.add({ kind, name, depth: parents.length + 1, mode, size: kind === 'file' ? entry.size : 0 });
     folders = kind === 'folder' ? [...parents, name] : parents;
+    if (manifest.counts.folder > offer.numfiles * MOST_FOLDERS.perFile + MOST_FOLDERS.more)
+      throw refusedZip('it holds far more folders than files');
   }
 
   const files = entries.filter((entry) => !isFolder(entry));
