@@ -39,6 +39,13 @@ export interface CodeEvent {
   link?: string;
 }
 
+/** A code that waits on the LAN has reached the public server too. */
+export interface PublishedEvent {
+  event: 'published';
+  /** The server setting that finds it there. */
+  server: string;
+}
+
 export interface SasEvent {
   event: 'sas';
   /** Six digits, the same on both sides unless someone is in the middle. */
@@ -65,6 +72,7 @@ export interface WarningEvent {
 /** What a transfer reports as it goes. Later releases may add events and fields. */
 export type TransferEvent =
   | CodeEvent
+  | PublishedEvent
   | SasEvent
   | ({ event: 'offer' } & Offer)
   | { event: 'path'; path: Path }

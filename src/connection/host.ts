@@ -4,7 +4,7 @@ import { checkWordCount, chooseCode, type Code, makeCode } from '../code/index.j
 import { prepareHandshake } from '../handshake/index.js';
 import type { Hosted, Rendezvous } from '../rooms/room.js';
 import type { Connection } from './connection.js';
-import { meet } from './meet.js';
+import { meet, waitForPeer } from './meet.js';
 import type { CodeOptions, ConnectionOptions } from './options.js';
 import type { Platform } from './platform.js';
 import type { Scope } from './scope.js';
@@ -27,14 +27,14 @@ export async function host(
 
   const prepared = await prepareHandshake({ role: 'host', pq, kem });
   const rendezvous = await platform.rendezvous(options.server);
-  const { room, code, server, page } = await openRoom(
+  const { room, code, server, page, firstGuest } = await openRoom(
     rendezvous,
     chosen ?? { purpose, pq, words },
     scope.signal,
   );
   const link = PURPOSES[purpose].hasPage && page && `${page}#${encodeURIComponent(code.text)}`;
   scope.reporter.emit({ event: 'code', code: code.text, ...(server && { server }), ...(link && { link }) });
-  return meet(setup, room, code, prepared);
+  return meet(setup, firstGuest ? await waitForPeer(setup, firstGuest) : room, code, prepared);
 }
 
 async function openRoom(

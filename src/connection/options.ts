@@ -3,8 +3,16 @@ import type { KemName } from '../handshake/index.js';
 
 /** Options of both sides, in Node and in a browser. */
 export interface ConnectionOptions {
-  /** A signaling server (`https://host`, `host:port`), a mailbox server (`mailbox+wss://host/v1`) or `public`. */
+  /**
+   * A signaling server (`https://host`, `host:port`), a mailbox server (`mailbox+wss://host/v1`), `public`,
+   * or `auto` for the LAN and `public` at once.
+   */
   server?: string;
+  /**
+   * In Node with no `server`, asks the user whether to use the public server too: a host's once it has its code,
+   * a guest's when the code is not on the LAN. `signal` fires when the answer is no longer needed.
+   */
+  confirmPublic?: (signal: AbortSignal) => boolean | Promise<boolean>;
   /** Where the server's HTTP routes are, when not beside its WebSocket. */
   api?: string;
   /** The bearer token of a private server. */

@@ -1,7 +1,7 @@
 // A magic-wormhole transit relay joins two TCP connections that present the same token, and carries any bytes.
 import { bytesToHex } from '@noble/hashes/utils.js';
 import { NtError } from '../base/errors.js';
-import { PUBLIC_TRANSIT } from '../rooms/address.js';
+import { isAuto, PUBLIC_TRANSIT } from '../rooms/address.js';
 import { type ByteStream, expectText, writeText } from './byte-stream.js';
 import type { Address } from './signals.js';
 
@@ -29,7 +29,7 @@ export function parseTransit(setting: string): Address {
 /** The relay that these settings name or imply, if any. */
 export function transitOf({ server, transit }: { server?: string; transit?: string }): Address | undefined {
   if (transit !== undefined) return parseTransit(transit);
-  return server?.trim() === 'public' ? PUBLIC_TRANSIT : undefined;
+  return server?.trim() === 'public' || isAuto(server) ? PUBLIC_TRANSIT : undefined;
 }
 
 export function hostAndPort({ host, port }: Address): string {

@@ -17,8 +17,16 @@ const READ_BYTES = 2 ** 20;
 const CTRL_Z = 0x1a;
 const NOT_A_BYTE_STREAM = 'it is a socket for datagrams, which may be cut or lost';
 
+let wasStdinOpened = false;
+
+/** Whether stdin is payload, and has yet to be read to its end. */
+export function isStdinOpen(): boolean {
+  return wasStdinOpened && !process.stdin.destroyed;
+}
+
 /** Stdin as bytes, whatever it is. Throws `disk` if it cannot hold any. Call it once, and destroy the stream. */
 export function openStdin(): Readable {
+  wasStdinOpened = true;
   if (process.platform === 'win32' && process.stdin.isTTY) return untilCtrlZ(process.stdin);
   // A terminal, a pipe or a stream socket.
   if (process.stdin instanceof Socket) return process.stdin;

@@ -4,6 +4,8 @@ import type { IceServer, Services } from './room.js';
 const PUBLIC_MAILBOX = 'mailbox+wss://relay.magic-wormhole.io/v1';
 const PUBLIC_STUN = 'stun:stun.cloudflare.com:3478';
 export const PUBLIC_TRANSIT = { host: 'transit.magic-wormhole.io', port: 4001 };
+/** The server setting for the LAN and `public` at once. */
+export const AUTO = 'auto';
 const MAILBOX_PREFIX = /^mailbox\+/i;
 
 export interface ServerSettings {
@@ -31,13 +33,20 @@ export interface MailboxAddress {
   transit?: Services['transit'];
 }
 
-/** Reads any form of the server setting. Throws `usage` for what is not one. */
+export function isAuto(server: string | undefined): boolean {
+  return server?.trim().toLowerCase() === AUTO;
+}
+
+/** Reads any form of the server setting. Where there is no LAN, `auto` is `public`. Throws `usage` for what is not one. */
 export function parseAddress({ server, api, token }: ServerSettings): SignalingAddress | MailboxAddress {
   const setting = server.trim();
-  if (setting === 'public')
-    return { ...mailboxAt(PUBLIC_MAILBOX, [{ urls: [PUBLIC_STUN] }]), transit: PUBLIC_TRANSIT };
+  if (setting === 'public' || isAuto(setting)) return publicMailbox();
   if (MAILBOX_PREFIX.test(setting)) return mailboxAt(setting, []);
   return signalingAt({ server: setting, api, token });
+}
+
+export function publicMailbox(): MailboxAddress {
+  return { ...mailboxAt(PUBLIC_MAILBOX, [{ urls: [PUBLIC_STUN] }]), transit: PUBLIC_TRANSIT };
 }
 
 export function signalingAt({ server, api, token }: ServerSettings): SignalingAddress {

@@ -41,6 +41,15 @@ export function unknownCode(): NtError {
   return new NtError('unknown-code', 'No sender is waiting with this code: it is unknown, used or expired.');
 }
 
+/** Someone else holds the slot or the name. */
+export class RoomTaken extends NtError {
+  constructor({ role, by }: Omit<RoomRequest, 'id'>, serverName: string) {
+    const message = `The room at ${serverName} is full: another ${WIRE_ROLES[role]} is using this code.`;
+    const hint = by === 'name' ? 'Choose a code with a different first word.' : 'Send again for a new code.';
+    super('signaling', message, { hint });
+  }
+}
+
 /** A room on any kind of server: a reliable channel to the peer, over a socket that reconnects. */
 export class PeerRoom implements Room {
   readonly id: string;
@@ -164,9 +173,7 @@ export class PeerRoom implements Room {
   #taken(): NtError {
     const { role, by } = this.#request;
     if (by === 'slot' && role === 'guest') return unknownCode();
-    const message = `The room at ${this.#context.serverName} is full: another ${WIRE_ROLES[role]} is using this code.`;
-    const hint = by === 'name' ? 'Choose a code with a different first word.' : 'Send again for a new code.';
-    return new NtError('signaling', message, { hint });
+    return new RoomTaken(this.#request, this.#context.serverName);
   }
 
   async #leave(): Promise<void> {

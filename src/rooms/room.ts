@@ -49,6 +49,8 @@ export interface Hosted {
   server?: string;
   /** The address of the web page, where there is one. */
   page?: string;
+  /** For a code that waits in other rooms too: the one that a guest comes to first. The rest close, and all if none does. */
+  firstGuest?: (signal: AbortSignal) => Promise<Room>;
 }
 
 /** A place with rooms: a signaling server, a mailbox server or the LAN. */

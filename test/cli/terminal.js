@@ -11,8 +11,8 @@ export const CTRL_C = '\x03';
 export const CTRL_D = '\x04';
 
 /** A PATH on which `nt` is the built command. */
-export function pathWithNt() {
-  const folder = scratch();
+export function pathWithNt(finished) {
+  const folder = scratch(finished);
   writeFileSync(join(folder, 'nt'), `#!/bin/sh\nexec '${process.execPath}' '${NT}' "$@"\n`);
   chmodSync(join(folder, 'nt'), 0o755);
   return folder + delimiter + process.env.PATH;
@@ -27,7 +27,7 @@ export function shell(line, { env, ...options } = {}) {
 export function inTerminal(line, { columns = 100, env, ...options } = {}) {
   const session = start([process.execPath, PTY, String(columns), line], {
     ...options,
-    env: { PATH: pathWithNt(), SHELL: '/bin/sh', TERM: 'xterm', NO_COLOR: '1', ...env },
+    env: { PATH: pathWithNt(options.finished), SHELL: '/bin/sh', TERM: 'xterm', NO_COLOR: '1', ...env },
   });
   const type = (keys) => session.child.stdin.write(keys);
   return {

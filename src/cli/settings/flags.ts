@@ -63,7 +63,7 @@ function addSessionFlags(command: Command): Command {
 export function addNetworkFlags(command: Command): Command {
   return command
     .optionsGroup('Network:')
-    .option('--server <url>', 'where to meet: a URL, public, or lan (default)')
+    .option('--server <url>', 'where to meet: a URL, lan, public, or auto for both')
     .addOption(new Option('--relay <url>', 'the same as --server').conflicts('server'))
     .option('--api <url>', "the server's HTTP routes, if they are elsewhere")
     .option('--token <token>', 'the token of a private server')

@@ -1,5 +1,5 @@
 import { parseSettings, readUserConfig, type Settings } from '../../node/config/index.js';
-import { parseAddress } from '../../rooms/address.js';
+import { isAuto, parseAddress } from '../../rooms/address.js';
 import { reportWarning } from '../failure.js';
 import type { NetworkFlags, OutputFlags } from './flags.js';
 
@@ -18,9 +18,13 @@ export async function loadSettings(
   flags: NetworkFlags & OutputFlags,
   serverInCode?: string,
 ): Promise<Settings> {
+  return mergeSettings(await loadLayers(flags, serverInCode));
+}
+
+export async function loadLayers(flags: NetworkFlags & OutputFlags, serverInCode?: string): Promise<Layers> {
   const given = { ...flags, server: flags.server ?? flags.relay };
   const variable = (key: string): string => `NT_${key.toUpperCase()}`;
-  return mergeSettings({
+  return {
     flags: parseSettings(
       (key) => given[key],
       (key) => `--${key}`,
@@ -28,7 +32,12 @@ export async function loadSettings(
     code: serverInCode === undefined ? {} : { server: serverInCode },
     env: parseSettings((key) => process.env[variable(key)], variable),
     file: await readUserConfig((message) => reportWarning(message, flags)),
-  });
+  };
+}
+
+/** Whether the user has said where to meet, if only `lan`. */
+export function namesServer({ flags, code, env, file }: Layers): boolean {
+  return [flags, code, env, file].some(({ server }) => server !== undefined);
 }
 
 /**
@@ -42,7 +51,9 @@ export function mergeSettings({ flags, code, env, file }: Layers): Settings {
   const scoped = (layer: Settings): Settings => {
     const { token, headers, api, ...general } = layer;
     if ((token ?? headers ?? api) === undefined) return layer;
-    return identity(layer.server ?? own) === identity(server) ? layer : general;
+    // `auto` needs none of them, and an "always" stores it beside whatever is there.
+    const owner = isAuto(layer.server) ? own : (layer.server ?? own);
+    return identity(owner) === identity(server) ? layer : general;
   };
   return {
     ...scoped(file),

@@ -5,11 +5,11 @@ import { type Purpose, wrongPurpose } from '../../base/purpose.js';
 import { type Code, completeCode, parseCode } from '../../code/index.js';
 import type { JoinOptions } from '../../index.js';
 import type { SessionFlags } from '../settings/flags.js';
-import { loadSettings } from '../settings/load.js';
 import { consent } from '../terminal/consent.js';
 import type { Display } from '../terminal/display/display.js';
 import { guestArguments } from '../terminal/paste-line.js';
 import { hasTerminal } from '../terminal/tty.js';
+import { guestSettings } from './reach.js';
 
 /** The code, asked for unless it is `given`, and the library's options for its guest. */
 export async function guestOptions(
@@ -23,7 +23,7 @@ export async function guestOptions(
   const code = given ?? (await askForCode(parseCode, completeCode, signal));
   checkPurpose(code, purpose, flags);
   const options: JoinOptions = {
-    ...(await loadSettings(flags, code.server)),
+    ...(await guestSettings(flags, code.server, display)),
     ...(await consent(flags, { pq: code.pq || flags.pq === true, ...needs }, display)),
     pq: flags.pq,
     onEvent: (event) => display.show(event),

@@ -1,16 +1,17 @@
 // What every command that issues a code does first.
 import { NtError } from '../../base/errors.js';
-import type { TransferEvent } from '../../base/events.js';
+import type { CodeEvent, TransferEvent } from '../../base/events.js';
 import type { Purpose } from '../../base/purpose.js';
 import { chooseCode, readIfIssued } from '../../code/index.js';
 import { KEM_NAMES, type KemName } from '../../handshake/index.js';
 import type { HostOptions } from '../../index.js';
 import type { HostFlags } from '../settings/flags.js';
-import { codeFromEnv, loadSettings } from '../settings/load.js';
+import { codeFromEnv } from '../settings/load.js';
 import { consent } from '../terminal/consent.js';
 import type { Display } from '../terminal/display/display.js';
-import { invite } from '../terminal/invitation.js';
+import { invite, inviteFromAfar } from '../terminal/invitation.js';
 import { checkPurpose } from './guest.js';
+import { hostSettings } from './reach.js';
 
 /** The library's options for a host: the settings, the code's shape, the questions, and showing the code. */
 export async function hostOptions(
@@ -21,19 +22,22 @@ export async function hostOptions(
   needs: { offer: boolean; dir?: string } = { offer: false },
 ): Promise<HostOptions> {
   const code = codeOptions(flags);
-  const settings = await loadSettings(flags);
+  const settings = await hostSettings(flags, display);
   const callbacks = await consent(flags, { pq: code.pq === true, ...needs }, display);
   // A request is most often for a phone.
   const wantsQr = flags.qr ?? (purpose === 'request' && display.isOnTerminal);
   const qr = wantsQr ? (await import('../terminal/display/qr.js')).drawQr : undefined;
   const stdoutIsPayload = purpose === 'pipe' || (needs.offer && needs.dir === undefined);
   const codeLost = new AbortController();
+  const context = { purpose, settings, flags, qr, stdoutIsPayload };
+  let issued: CodeEvent | undefined;
 
   function onEvent(event: TransferEvent): void {
+    if (event.event === 'published' && issued && settings.confirmPublic)
+      inviteFromAfar({ ...issued, server: event.server }, context, display);
     if (event.event !== 'code') return display.show(event);
-    invite(event, { purpose, settings, flags, qr, stdoutIsPayload }, display).catch((error: unknown) =>
-      codeLost.abort(error),
-    );
+    issued = event;
+    invite(event, context, display).catch((error: unknown) => codeLost.abort(error));
   }
 
   return {

@@ -46,7 +46,7 @@ export async function ask(question: Question, signal: AbortSignal): Promise<stri
 }
 
 /** Keys pressed before the question was on the screen are no answer to it. */
-async function takeTypeAhead(input: ReadStream): Promise<string> {
+export async function takeTypeAhead(input: ReadStream): Promise<string> {
   let typed = '';
   const collect = (keys: Buffer): string => (typed += keys.toString());
   input.setRawMode(true).on('data', collect);

@@ -40,7 +40,7 @@ export function listenError(cause: unknown, port: number): NtError {
 export function notFound(advice: string | undefined): NtError {
   const firewall = `A firewall on either side may block UDP port 5353. ${advice ?? 'nt doctor gives the rule.'}`;
   return new NtError('unknown-code', 'Nobody on this network is waiting with this code.', {
-    hint: `If the other side is on another network or uses a server, give both sides the same --server. ${LINK_HINT} ${firewall}`,
+    hint: `If the other side is on another network or uses a server, give both sides the same --server, such as auto. ${LINK_HINT} ${firewall}`,
   });
 }
 

@@ -25,6 +25,7 @@ export class LanGuest {
     const room = await this.#entering(async () => {
       if (!(await this.#locator.search(signal)))
         throw this.#locator.obstacle() ?? notFound(await firewallAdvice(this.#settings));
+      this.#settings.onFound?.();
       const { routes, context } = await this.#locator.connect(signal);
       const id = await routes.redeem(this.#label, signal);
       if (!id) throw unknownCode();
@@ -41,6 +42,7 @@ export class LanGuest {
         this.#reporter.emit({ event: 'warning', message: `${obstacle.message} ${obstacle.hint}` });
         warned = true;
       }
+      this.#settings.onFound?.();
       const { routes, context } = await this.#locator.connect(signal);
       return enterRoom({ id: this.#label, role: 'guest', by: 'name' }, routes, context, signal);
     });

@@ -20,10 +20,9 @@ import { listenError, rivalHost, SERVER_HINT } from './errors.js';
 import { HostWarnings } from './host-warnings.js';
 import { likeliestSubnet } from './likeliest.js';
 import { type Announcement, Mdns } from './mdns.js';
-import type { LanSettings } from './settings.js';
+import { type LanSettings, SLOT_DIGITS } from './settings.js';
 import { isOnLink, originOf, subnets, type Subnet } from './subnets.js';
 
-const SLOT_DIGITS = 4;
 const SLOT_TRIES = 8;
 /** How long another host has to object before the code is shown. It passes while the server loads. */
 const PROBE_MS = 20;

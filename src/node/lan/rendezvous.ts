@@ -4,11 +4,11 @@ import type { Rendezvous } from '../../rooms/room.js';
 import { checkInterface } from '../network/interfaces.js';
 import { LanGuest } from './guest.js';
 import { LanHost } from './host.js';
+import type { LanSettings } from './settings.js';
 
-/** Rooms on this machine or its LAN, on the interface `only` or on all. No third party is contacted. */
-export function lanRendezvous(only: string | undefined, reporter: Reporter, port?: number): Rendezvous {
-  checkInterface(only);
-  const settings = { interface: only, port };
+/** Rooms on this machine or its LAN, on one interface or on all. No third party is contacted. */
+export function lanRendezvous(settings: LanSettings, reporter: Reporter): Rendezvous {
+  checkInterface(settings.interface);
   return {
     issue: (signal) => new LanHost(settings, reporter).issue(signal),
     redeem: (slot, signal) => new LanGuest(slot, settings, reporter).redeem(signal),

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { copyFile, mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { messageOf, NtError } from '../../base/errors.js';
-import { asSocketUrl, parseAddress } from '../../rooms/address.js';
+import { asSocketUrl, parseAddress, isAuto } from '../../rooms/address.js';
 import { pageFolder } from './folder.js';
 
 const INDEX = 'index.html';
@@ -13,7 +13,7 @@ function targetOf(server: string): { setting: string; origins: string[] } {
   const address = parseAddress({ server });
   if (address.kind === 'signaling')
     return { setting: address.name, origins: [address.base.origin, asSocketUrl(address.base).origin] };
-  const setting = server.trim() === 'public' ? 'public' : `mailbox+${address.name}`;
+  const setting = server.trim() === 'public' || isAuto(server) ? 'public' : `mailbox+${address.name}`;
   return { setting, origins: [address.socket.origin] };
 }
 

@@ -5,17 +5,18 @@ import type { MailboxAddress } from '../address.js';
 import { type RoomContext, promptly } from '../context.js';
 import { randomId } from '../ids.js';
 import type { Network, Socket } from '../network.js';
-import { type RoomBackend, unknownCode } from '../peer-room.js';
+import { type RoomBackend, RoomTaken, unknownCode } from '../peer-room.js';
 import { quote, refusal } from '../refusal.js';
 import type { Services } from '../room.js';
 import { type Application, MailboxSocket } from './socket.js';
 
-/** A host has a nameplate allocated and a guest claims it. A chosen code needs none. */
+/** A host has a nameplate allocated, or brings its own, and a guest claims it. A chosen code needs none. */
 export type Claim = { nameplate?: string; mailbox?: undefined } | { mailbox: string; nameplate?: undefined };
 
 /**
  * A mailbox admits two sides, and remembers those of killed processes for minutes.
  * A chosen code is used again and again, so each role always comes as the same side.
+ * So does a host that brings its own nameplate: if another has it, that one's guest still finds a place.
  */
 const CHOSEN_SIDES: Record<Role, string> = { host: 'aaaaaaaaaa', guest: 'bbbbbbbbbb' };
 const RELEASE_MS = 500;
@@ -29,6 +30,8 @@ export class MailboxBackend implements RoomBackend {
   readonly #address: MailboxAddress;
   readonly #network: Network;
   readonly #context: RoomContext;
+  /** The nameplate that a host brings. */
+  readonly #wanted: string | undefined;
   #nameplate: string | undefined;
   #mailbox: string | undefined;
   #connection: MailboxSocket | undefined;
@@ -47,8 +50,9 @@ export class MailboxBackend implements RoomBackend {
     this.#address = address;
     this.#network = network;
     this.#context = context;
-    this.side = claim.mailbox ? CHOSEN_SIDES[role] : randomId(5);
-    this.#nameplate = claim.nameplate;
+    if (role === 'host') this.#wanted = claim.nameplate;
+    else this.#nameplate = claim.nameplate;
+    this.side = (claim.mailbox ?? this.#wanted) ? CHOSEN_SIDES[role] : randomId(5);
     this.#mailbox = claim.mailbox;
   }
 
@@ -125,12 +129,21 @@ export class MailboxBackend implements RoomBackend {
   }
 
   async #claim(connection: MailboxSocket, signal: AbortSignal): Promise<string> {
-    if (this.#nameplate === undefined) {
-      connection.command({ type: 'allocate' });
-      this.#nameplate = (await connection.reply('allocated', signal)).nameplate;
-    }
+    this.#nameplate ??= await this.#freeNameplate(connection, signal);
     connection.command({ type: 'claim', nameplate: this.#nameplate });
     return (await connection.reply('claimed', signal)).mailbox;
+  }
+
+  async #freeNameplate(connection: MailboxSocket, signal: AbortSignal): Promise<string> {
+    if (this.#wanted === undefined) {
+      connection.command({ type: 'allocate' });
+      return (await connection.reply('allocated', signal)).nameplate;
+    }
+    // A claim cannot be taken back, so look first. A server that keeps its list to itself gives an empty one.
+    connection.command({ type: 'list' });
+    const { nameplates } = await connection.reply('nameplates', signal);
+    if (nameplates.every(({ id }) => id !== this.#wanted)) return this.#wanted;
+    throw new RoomTaken({ role: 'host', by: 'slot' }, this.#address.name);
   }
 
   async #dial(signal: AbortSignal): Promise<MailboxSocket> {

@@ -12,6 +12,7 @@ export const Response = v.variant('type', [
     }),
   }),
   v.object({ type: v.literal('allocated'), nameplate: v.pipe(v.string(), v.regex(/^\d{1,8}$/)) }),
+  v.object({ type: v.literal('nameplates'), nameplates: v.array(v.object({ id: v.string() })) }),
   v.object({ type: v.literal('claimed'), mailbox: Name }),
   v.object({
     type: v.literal('message'),
@@ -33,7 +34,7 @@ export type Command =
   | { type: 'bind'; appid: string; side: string }
   | { type: 'ping'; ping: number }
   | { type: 'add'; phase: string; body: string }
-  | { type: 'allocate' }
+  | { type: 'allocate' | 'list' }
   | { type: 'claim' | 'release'; nameplate: string }
   | { type: 'open'; mailbox: string }
   | { type: 'close'; mailbox: string; mood: 'happy' | 'lonely' };

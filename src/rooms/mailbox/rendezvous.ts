@@ -4,9 +4,14 @@ import { type RoomContext, promptly } from '../context.js';
 import { derivedRoomId } from '../ids.js';
 import type { Network } from '../network.js';
 import { CODE_LIFETIME_MS, PeerRoom, unknownCode } from '../peer-room.js';
-import type { Rendezvous } from '../room.js';
+import type { Rendezvous, Room } from '../room.js';
 import type { MailboxSocket } from './socket.js';
 import { type Claim, MailboxBackend } from './backend.js';
+
+export interface MailboxRendezvous extends Rendezvous {
+  /** Opens a room under a slot that was issued elsewhere, for a host. Fails with `RoomTaken` if another has it. */
+  occupy(slot: string, signal: AbortSignal): Promise<Room>;
+}
 
 /** The rooms of a magic-wormhole mailbox server, where a slot is a nameplate. */
 export function mailboxRendezvous(
@@ -14,7 +19,7 @@ export function mailboxRendezvous(
   address: MailboxAddress,
   network: Network,
   context: RoomContext,
-): Rendezvous {
+): MailboxRendezvous {
   async function enter(
     claim: Claim,
     role: Role,
@@ -26,19 +31,22 @@ export function mailboxRendezvous(
     return { room, nameplate, socket };
   }
 
+  async function host(claim: Claim, signal: AbortSignal): Promise<{ room: Room; slot: string }> {
+    const { room, nameplate, socket } = await enter(claim, 'host', signal);
+    try {
+      // Once the greeting is stored, a guest can tell this nameplate from an unknown one.
+      await promptly(context, signal, (signal) => socket.settled(signal));
+    } catch (error) {
+      await room.close();
+      throw error;
+    }
+    room.expireAfter(CODE_LIFETIME_MS);
+    return { room, slot: nameplate };
+  }
+
   return {
-    async issue(signal) {
-      const { room, nameplate, socket } = await enter({}, 'host', signal);
-      try {
-        // Once the greeting is stored, a guest can tell this nameplate from an unknown one.
-        await promptly(context, signal, (signal) => socket.settled(signal));
-      } catch (error) {
-        await room.close();
-        throw error;
-      }
-      room.expireAfter(CODE_LIFETIME_MS);
-      return { room, server, slot: nameplate };
-    },
+    issue: async (signal) => ({ ...(await host({}, signal)), server }),
+    occupy: async (slot, signal) => (await host({ nameplate: slot }, signal)).room,
 
     async redeem(slot, signal) {
       const { room, socket } = await enter({ nameplate: slot }, 'guest', signal);

@@ -69,7 +69,10 @@ export class MailboxSocket implements Socket {
     this.#socket.send(JSON.stringify(command));
   }
 
-  async reply<T extends 'allocated' | 'claimed'>(type: T, signal: AbortSignal): Promise<Reply<T>> {
+  async reply<T extends 'allocated' | 'claimed' | 'nameplates'>(
+    type: T,
+    signal: AbortSignal,
+  ): Promise<Reply<T>> {
     await this.#until(() => this.#replies.has(type), signal);
     return this.#replies.get(type) as Reply<T>;
   }
@@ -126,6 +129,7 @@ export class MailboxSocket implements Socket {
         return this.#changed.notify();
       case 'allocated':
       case 'claimed':
+      case 'nameplates':
         this.#replies.set(response.type, response);
         return this.#changed.notify();
     }

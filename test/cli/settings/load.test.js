@@ -16,6 +16,12 @@ describe('settings', () => {
     expect(merge({ flags: { server: 'lan' }, file: { server: 'host' } }).server).toBeUndefined();
   });
 
+  test('storing auto does not take credentials away from the server that a flag names', () => {
+    const file = { server: 'auto', token: 't' };
+    expect(merge({ file, flags: { server: 'host' } }).token).toBe('t');
+    expect(merge({ file, code: { server: 'host' } }).token).toBeUndefined();
+  });
+
   test("one server's credentials never go to another", () => {
     const own = { server: 'https://own.test', token: 't', headers: { a: 'b' }, api: 'https://api.test' };
     const file = { ...own, timeout: 5 };

@@ -40,7 +40,7 @@ test('names that matter are right above the question, however many others there 
   const { receiver } = await offered('nt recv CODE --overwrite', { args: names, place });
   const [lines] = await receiver.printed(/(.*\r\n){3}.*Accept, replacing/);
   expect(lines).toMatch(
-    /^Already there: .* and 297 more\r\nHidden: .* and 295 more\r\n.*: \.bash_profile\r\n/,
+    /^\S*Already there: .* and 297 more\r\nHidden: .* and 295 more\r\n.*: \.bash_profile\r\n/,
   );
   expect(lines.length).toBeLessThan(400);
 });

@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { webServer } from './servers.js';
 
-export async function mailboxServer({ welcome = {}, finished } = {}) {
+export async function mailboxServer({ welcome = {}, lists = true, finished } = {}) {
   const nameplates = new Map();
   const mailboxes = new Map();
   const heard = [];
@@ -24,6 +24,8 @@ export async function mailboxServer({ welcome = {}, finished } = {}) {
         claim(String(number));
         say('allocated', { nameplate: String(number) });
       },
+      list: () =>
+        say('nameplates', { nameplates: lists ? [...nameplates.keys()].map((id) => ({ id })) : [] }),
       claim: ({ nameplate }) => say('claimed', { mailbox: claim(nameplate) }),
       release({ nameplate }) {
         nameplates.get(nameplate)?.sides.delete(side);

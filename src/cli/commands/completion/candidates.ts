@@ -11,7 +11,7 @@ const VALUES: Record<string, readonly string[]> = {
   path: PATHS,
   engine: ENGINE_NAMES,
   kem: KEM_NAMES,
-  server: ['public', LAN],
+  server: ['auto', 'public', LAN],
 };
 
 /** Prints what the last of `words` could become, each with a tab and its description if it has one. */

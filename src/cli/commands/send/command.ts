@@ -16,7 +16,7 @@ export function sendCommand(): Command {
         ['nt send --text -', 'text that stays out of your history'],
         ['nt send --qr talk.mp4', 'to a phone on the same Wi-Fi'],
         ['nt send report.pdf --code CODE', 'to someone who ran nt request'],
-        ['nt send --server public notes.txt', 'across the internet'],
+        ['nt send --server auto notes.txt', 'across the internet'],
       ),
     )
     .action(async (paths: string[], flags: SendFlags) => (await import('./run.js')).runSend(paths, flags));

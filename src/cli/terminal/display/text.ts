@@ -54,6 +54,7 @@ export class TextDisplay implements Display {
         if (event.reconnecting && this.#flags.quiet) return;
         return this.#screen.print(labelled('yellow', 'Warning:', event.message));
       case 'code':
+      case 'published':
       case 'done':
         return;
     }

@@ -1,0 +1,39 @@
+// Waits for a key at the terminal, without getting in the way of whatever else uses it.
+import { fstatSync } from 'node:fs';
+import { isStdinOpen } from '../../../node/stdio.js';
+import { awaitKeystroke, type Wanted } from './keystroke.js';
+import { awaitLine } from './line.js';
+
+export interface Keyboard {
+  /** How the user gives this key: "press p". */
+  describe(key: string): string;
+  /** The first key to be given, or nothing if the terminal goes away. The terminal is free once `signal` fires. */
+  awaitKey(wanted: Wanted, signal: AbortSignal): Promise<string | undefined>;
+}
+
+/**
+ * The way to take a key here, if there is one. A single keystroke needs the terminal in raw mode, and so to itself.
+ * That is not so where what is typed is payload, or in a pipeline, where sudo or less may be reading.
+ */
+export function openKeyboard(): Keyboard | undefined {
+  const isPayload = isStdinOpen() && process.stdin.isTTY;
+  if (!isPayload && !isPipe(0) && !isPipe(1))
+    return { describe: (key) => `press ${key}`, awaitKey: awaitKeystroke };
+  // A Windows console cannot be read without waiting.
+  if (process.platform === 'win32') return undefined;
+  // As in ssh, a tilde tells a key from what is to be sent.
+  const escape = isPayload ? '~' : '';
+  return {
+    describe: (key) => `type ${escape}${key} and Enter`,
+    async awaitKey({ keys, onReady }, signal) {
+      const line = await awaitLine({ keys: keys.map((key) => escape + key), onReady }, { isPayload }, signal);
+      return line?.slice(escape.length);
+    },
+  };
+}
+
+function isPipe(fd: 0 | 1): boolean {
+  if (process.platform === 'win32') return !(fd === 0 ? process.stdin : process.stdout).isTTY;
+  const stats = fstatSync(fd);
+  return stats.isFIFO() || stats.isSocket();
+}
