@@ -1,13 +1,14 @@
 import fc from 'fast-check';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
 import { answerBinding, readMapping } from '../../signaling/stun/codec.js';
 import { diagnose } from '../../src/node/doctor/index.js';
 import { LOOPBACK } from '../support/nt.js';
 import { mailboxServer } from '../rooms/support/mailbox.js';
 import { failure, never } from '../rooms/support/peers.js';
-import { ourServer, sidesServer } from '../rooms/support/servers.js';
+import { listen, ourServer, sidesServer } from '../rooms/support/servers.js';
 
 const REQUEST = Buffer.from('000100002112a442b7e7a701bc34d686fa87dfae', 'hex');
 
@@ -37,6 +38,12 @@ test('all is well with nt serve', async () => {
   const all = await findings({ server: (await ourServer({ stun: 0 })).url });
   expect(outline(all)).toBe('server ok, relay ok, stun ok, nat ok, engine ok, summary ok');
   expect(all[3].nat).toBe('none');
+});
+
+test('a transit relay that hangs up is a warning, and no relay in the summary', async () => {
+  const { port } = await listen(createServer((socket) => socket.end()));
+  const all = await findings({ server: (await mailboxServer()).url, transit: `tcp:127.0.0.1:${port}` });
+  expect(outline(all)).toBe('server ok, transit warning, stun warning, engine ok, summary warning');
 });
 
 test('with no server it tries the LAN', async () => {

@@ -1,4 +1,5 @@
-export type Topic = 'server' | 'lan' | 'firewall' | 'relay' | 'stun' | 'nat' | 'turn' | 'engine' | 'summary';
+export type Topic =
+  'server' | 'lan' | 'firewall' | 'relay' | 'transit' | 'stun' | 'nat' | 'turn' | 'engine' | 'summary';
 
 /** One result of `diagnose`. The text may quote a server: escape it before showing it. */
 export interface Finding {

@@ -1,7 +1,8 @@
 import { NtError } from '../../base/errors.js';
 import type { Reporter } from '../../base/events.js';
 import { iceServersOf, urlsOf } from '../../links/webrtc/ice-urls.js';
-import { parseAddress } from '../../rooms/address.js';
+import { hostAndPort, transitOf } from '../../links/transit.js';
+import { isAuto, parseAddress } from '../../rooms/address.js';
 import type { IceServer } from '../../rooms/room.js';
 import type { ConnectionOptions } from '../../connection/options.js';
 import { checkInterface } from '../network/interfaces.js';
@@ -14,6 +15,7 @@ import { checkFirewall, checkLan } from './lan.js';
 import { meetOurselves, type Pair, tryRelay } from './meeting.js';
 import { checkNat } from './nat.js';
 import { summarize } from './summary.js';
+import { tryTransit } from './transit.js';
 
 export type { Finding, NatKind, Topic } from './finding.js';
 
@@ -31,12 +33,18 @@ export async function* diagnose(options: Options, signal: AbortSignal): AsyncGen
     findings.push(finding);
     yield finding;
   }
-  yield summarize(findings, Boolean(options.proxy));
+  yield summarize(findings, options);
 }
 
 async function* examine(options: Options, signal: AbortSignal): AsyncGenerator<Finding> {
   const named = options.ice?.length ? iceServersOf(options.ice) : undefined;
-  const offered = yield* examineRendezvous(options, signal);
+  const transit = transitOf(options);
+  const offered = yield* examineMeeting(options, signal);
+  // A relay that only the server implies is of no use without that server.
+  if (transit && (offered ?? options.transit)) {
+    const name = `The transit relay at ${hostAndPort(transit)}`;
+    yield await checkRelay('transit', name, tryTransit(transit, options.proxy, signal));
+  }
   // Nothing may go around a proxy, and with one no engine is used.
   if (options.proxy) return;
   yield* await checkFirewall(options);
@@ -55,8 +63,21 @@ async function* examine(options: Options, signal: AbortSignal): AsyncGenerator<F
 }
 
 /** Returns the STUN and TURN servers on offer, if a server was reached. */
+async function* examineMeeting(
+  options: Options,
+  signal: AbortSignal,
+): AsyncGenerator<Finding, IceServer[] | undefined> {
+  if (!isAuto(options.server)) return yield* examineRendezvous(options, 'failed', signal);
+  const onPublic = { ...options, server: 'public', headers: undefined };
+  if (options.proxy) return yield* examineRendezvous(onPublic, 'failed', signal);
+  // Either way is enough for a transfer.
+  yield* examineRendezvous({ ...options, server: undefined, api: undefined }, 'warning', signal);
+  return yield* examineRendezvous(onPublic, 'warning', signal);
+}
+
 async function* examineRendezvous(
   options: Options,
+  ifBroken: Finding['status'],
   signal: AbortSignal,
 ): AsyncGenerator<Finding, IceServer[] | undefined> {
   const { server } = options;
@@ -71,7 +92,7 @@ async function* examineRendezvous(
   try {
     pair = await meetOurselves(await nodeRendezvous(options, reporter), signal);
   } catch (error) {
-    yield setback(topic, 'failed', error);
+    yield setback(topic, ifBroken, error);
     return undefined;
   }
   try {
@@ -83,22 +104,22 @@ async function* examineRendezvous(
     yield { topic, status: 'ok', message };
     for (const message of notices) yield { topic, status: 'warning', message };
     const { relay, iceServers } = await pair[0].services(signal);
-    yield relay
-      ? await checkRelay(pair, signal)
-      : { topic: 'relay', status: 'warning', message: 'The server has no relay.' };
+    if (relay) yield await checkRelay('relay', 'The relay', tryRelay(pair, signal));
+    else if (!transitOf(options))
+      yield { topic: 'relay', status: 'warning', message: 'The server has no relay.' };
     return iceServers;
   } finally {
     await Promise.all(pair.map((room) => room.close()));
   }
 }
 
-async function checkRelay(pair: Pair, signal: AbortSignal): Promise<Finding> {
+async function checkRelay(topic: Topic, name: string, trial: Promise<void>): Promise<Finding> {
   try {
-    await tryRelay(pair, signal);
-    return { topic: 'relay', status: 'ok', message: 'The relay carries data.' };
+    await trial;
+    return { topic, status: 'ok', message: `${name} carries data.` };
   } catch (error) {
-    const { message, ...finding } = setback('relay', 'warning', error);
-    return { ...finding, message: `The relay does not work. ${message}` };
+    const { message, ...finding } = setback(topic, 'warning', error);
+    return { ...finding, message: `${name} does not work. ${message}` };
   }
 }
 

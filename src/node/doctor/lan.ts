@@ -19,7 +19,7 @@ export async function checkLan(
 ): Promise<Finding[]> {
   const lan = await likeliestSubnet(subnets(only));
   const where = lan ? ` Others reach this machine at ${lan.address} on ${lan.name}.` : '';
-  const message = `No server is set. Two sides on this machine find each other by multicast DNS.${lan?.internal ? '' : where}`;
+  const message = `With no server, two sides on this machine find each other by multicast DNS.${lan?.internal ? '' : where}`;
   const findings: Finding[] = [{ topic: 'lan', status: 'ok', message }];
 
   const mdns = new Mdns(() => subnets(only), { announced: () => undefined }, reporter);

@@ -104,6 +104,6 @@ function kindOf(first: Endpoint, seen: Endpoint[], vantages: number, localPort: 
         status: 'warning',
         nat: 'symmetric',
         hint,
-        message: `This ${is} a symmetric NAT, which WebRTC can cross only to a peer that has no NAT.`,
+        message: `This ${is} a symmetric NAT, which WebRTC crosses to a peer that has no NAT. To a cone NAT, a long transfer starts on a relay and then goes direct.`,
       };
 }

@@ -16,15 +16,14 @@ const MARKS = { ok: ['green', 'ok  '], warning: ['yellow', 'warn'], failed: ['re
 export function runDoctor(flags: NetworkFlags & OutputFlags): Promise<void> {
   return withDisplay(flags, { sharesScreen: true }, async (display, signal) => {
     const onLog = (message: string): void => display.log(message);
-    let status: number | undefined;
+    let canMeet = false;
     for await (const finding of diagnose({ ...(await loadSettings(flags)), onLog }, signal)) {
       if (flags.json) writeEvent({ event: 'finding', ...finding });
       else await printLine(describe(finding));
-      if (finding.status !== 'failed') continue;
-      if (finding.topic === 'server' || finding.topic === 'lan') status = FAILURES.signaling.status;
-      if (finding.topic === 'summary') status ??= FAILURES['no-link'].status;
+      canMeet ||= finding.status === 'ok' && (finding.topic === 'server' || finding.topic === 'lan');
+      if (finding.topic === 'summary' && finding.status === 'failed')
+        finishWith(FAILURES[canMeet ? 'no-link' : 'signaling'].status);
     }
-    if (status !== undefined) finishWith(status);
   });
 }
 
