@@ -25,7 +25,7 @@ const forbid = (...patterns) => ({ 'no-restricted-imports': ['error', { patterns
 export default defineConfig(
   { ignores: ['dist'] },
   js.configs.recommended,
-  { files: ['**/*.{js,mjs}'], languageOptions: { globals: globals.node } },
+  { files: ['**/*.{js,mjs,cjs}'], languageOptions: { globals: globals.node } },
   { files: ['test/suites/browser/**', 'examples/**'], languageOptions: { globals: globals.browser } },
   {
     files: ['{src,signaling}/**/*.ts'],

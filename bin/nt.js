@@ -1,5 +1,5 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 
-// An `import` would first scan the whole bundle for exports.
-createRequire(import.meta.url)('../dist/cli/main.cjs');
+// An `import` would first scan the file for exports.
+createRequire(import.meta.url)('./bundle.cjs').run();

@@ -4,6 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import bundle from '../bin/bundle.cjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -31,6 +32,7 @@ const parts = {
         'process.env.WS_NO_UTF_8_VALIDATE': 'true',
       },
     });
+    bundle.writeCache();
   },
   async web() {
     const { buildPage } = await import('./build-page.js');
