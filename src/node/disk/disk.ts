@@ -57,11 +57,12 @@ function either<A extends unknown[], T>(
 }
 
 /**
- * A time as Node takes it: a string, since a negative number means now. A float holds a whole second exactly. Any
+ * A time as Node takes it: before 1970 a string, since a negative number means now. A float holds a whole second exactly. Any
  * other time aims at the middle of its microsecond, so that neither rounding nor truncation moves it to the one before.
  */
-function seconds(ms: number): string {
-  return String((ms % 1000 === 0 ? ms : ms + 0.0005) / 1000);
+function seconds(ms: number): number | string {
+  const time = (ms % 1000 === 0 ? ms : ms + 0.0005) / 1000;
+  return time < 0 ? String(time) : time;
 }
 
 const { promises } = fs;

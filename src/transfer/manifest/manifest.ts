@@ -31,6 +31,8 @@ const MAX_TIME_MS = 8.64e15;
 /** A page is closed at about this size, which keeps it far below that of a message. */
 const PAGE_BYTES = 32 * 1024;
 const ROW_BYTES = 36;
+/** Up to this many entries are also kept decoded, in some 4 MB, since a transfer goes through them several times. */
+const MOST_DECODED = 20_000;
 
 export const Count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
 const Time = v.nullable(v.pipe(v.number(), v.minValue(-MAX_TIME_MS), v.maxValue(MAX_TIME_MS)));
@@ -65,6 +67,7 @@ export class Manifest implements Iterable<Entry> {
   readonly #pages: Uint8Array[] = [];
   /** The last entry, and the folders around it. */
   readonly #trail: Entry[] = [];
+  #decoded: Entry[] | undefined = [];
   #rows: Row[] = [];
   #rowBytes = 0;
   #pageBytes = 0;
@@ -108,7 +111,8 @@ export class Manifest implements Iterable<Entry> {
     return this.#pages;
   }
 
-  *[Symbol.iterator](): Generator<Entry> {
+  *[Symbol.iterator](): Generator<Entry, void> {
+    if (this.#decoded) return yield* this.#decoded;
     const prefixes = [''];
     for (const page of this.pages()) {
       for (const row of JSON.parse(decoder.decode(page)) as Row[]) {
@@ -147,6 +151,8 @@ export class Manifest implements Iterable<Entry> {
     this.#trail.length = depth;
     this.#trail.push(entry);
     if (depth === 0) this.tops.push(entry);
+    if (this.length > MOST_DECODED) this.#decoded = undefined;
+    this.#decoded?.push(entry);
   }
 
   #closePage(): void {
