@@ -3,7 +3,7 @@ import { PATHS } from '../../tunnel/link-set.js';
 import type { SignalOf } from '../signals.js';
 
 const GET_A_RELAY =
-  'Name a transit relay with --transit, use a server that has a relay (nt serve on a machine that both can reach), ' +
+  'A firewall on either side may be in the way: nt doctor gives the rule. Or name a transit relay with --transit, use a server that has a relay (nt serve on a machine that both can reach), ' +
   'or name STUN and TURN servers with --ice.';
 const SHARE_A_RELAY =
   'A proxy, and --path relay, need a relay: give both sides the same --transit tcp:HOST:PORT, ' +

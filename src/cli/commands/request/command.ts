@@ -3,8 +3,6 @@ import { addHostFlags, type HostFlags } from '../../settings/flags.js';
 import { examples } from '../examples.js';
 import { addDestinationFlags, type DestinationFlags } from '../recv/flags.js';
 
-export type RequestFlags = HostFlags & DestinationFlags;
-
 export function requestCommand(): Command {
   return addHostFlags(addDestinationFlags(new Command('request')), { qr: true })
     .summary('make a code for someone to send to')
@@ -18,7 +16,7 @@ export function requestCommand(): Command {
         ['nt request - --yes | psql shop', 'into a pipe'],
       ),
     )
-    .action(async (dir: string | undefined, flags: RequestFlags) =>
+    .action(async (dir: string | undefined, flags: HostFlags & DestinationFlags) =>
       (await import('./run.js')).runRequest(dir, flags),
     );
 }

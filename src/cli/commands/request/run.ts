@@ -5,9 +5,10 @@ import { checkPurpose } from '../../sides/guest.js';
 import { hostOptions } from '../../sides/host.js';
 import { receiveInto } from '../recv/destination.js';
 import { codeInPlaceOfPath } from '../recv/operands.js';
-import type { RequestFlags } from './command.js';
+import type { HostFlags } from '../../settings/flags.js';
+import type { DestinationFlags } from '../recv/flags.js';
 
-export function runRequest(dir: string | undefined, flags: RequestFlags): Promise<void> {
+export function runRequest(dir: string | undefined, flags: HostFlags & DestinationFlags): Promise<void> {
   const misplaced = codeInPlaceOfPath(dir);
   if (misplaced) checkPurpose(misplaced, undefined, flags);
   if (flags.qr && (flags.code ?? codeFromEnv()) !== undefined)
