@@ -85,6 +85,13 @@ test('Ctrl-Z gives the terminal back, and the job runs in the background and off
   expect(modesIn((await host.exit).screen).size).toBe(1);
 });
 
+test('started with & by a script, nt leaves what is typed to that script', async () => {
+  const { asked, terminal } = await setting();
+  const script = terminal('nt send note.txt & read line; echo "read $line."; kill $!; wait');
+  await script.answer(/p and Enter/, 'p\r');
+  expect([(await script.exit).screen, asked]).toEqual([expect.stringContaining('read p.'), []]);
+});
+
 test.for([
   ['in a pipeline', 'cat note.txt | nt send -', 'p\r', CONTENT],
   ['while the payload is typed', 'nt send -', `p\r~p\rtwo\r${CTRL_D}`, 'p\ntwo\n'],

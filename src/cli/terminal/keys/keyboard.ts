@@ -13,12 +13,11 @@ export interface Keyboard {
 
 /**
  * The way to take a key here, if there is one. A single keystroke needs the terminal in raw mode, and so to itself.
- * That is not so where what is typed is payload, or in a pipeline, where sudo or less may be reading.
+ * That is not so where what is typed is payload, or where another command, such as sudo or less, may be reading.
  */
 export function openKeyboard(): Keyboard | undefined {
   const isPayload = isStdinOpen() && process.stdin.isTTY;
-  if (!isPayload && !isPipe(0) && !isPipe(1))
-    return { describe: (key) => `press ${key}`, awaitKey: awaitKeystroke };
+  if (!isPayload && !hasCompany()) return { describe: (key) => `press ${key}`, awaitKey: awaitKeystroke };
   // A Windows console cannot be read without waiting.
   if (process.platform === 'win32') return undefined;
   // As in ssh, a tilde tells a key from what is to be sent.
@@ -32,8 +31,9 @@ export function openKeyboard(): Keyboard | undefined {
   };
 }
 
-function isPipe(fd: 0 | 1): boolean {
-  if (process.platform === 'win32') return !(fd === 0 ? process.stdin : process.stdout).isTTY;
-  const stats = fstatSync(fd);
-  return stats.isFIFO() || stats.isSocket();
+/** In a pipeline, or started with `&` by a script, which leaves it in the foreground with stdin on /dev/null. */
+function hasCompany(): boolean {
+  if (process.platform === 'win32') return !process.stdin.isTTY || !process.stdout.isTTY;
+  const [input, output] = [fstatSync(0), fstatSync(1)];
+  return !(process.stdin.isTTY || input.isFile()) || output.isFIFO() || output.isSocket();
 }
