@@ -47,9 +47,10 @@ export interface ServerOptions {
   metrics?: boolean;
   /**
    * Serves this room and no other, for a sender that embeds the server. Nobody can mint a code,
-   * `slot` is redeemed once for the room, and there is no `/metrics`.
+   * `slot` is redeemed once for the room, and there is no `/metrics`. A host of many guests names
+   * further rooms with `admits`.
    */
-  oneRoom?: { appID: string; slot?: string };
+  oneRoom?: { appID: string; slot?: string; admits?: (appID: string) => boolean };
   /** Hears what happens. No entry holds a code, an appID or a token. */
   log?: (entry: LogEntry) => void;
 }

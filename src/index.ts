@@ -14,6 +14,7 @@ import type {
 } from './node/options.js';
 import { pageFolder } from './node/page/folder.js';
 import { nodePlatform } from './node/platform.js';
+import type { SendManyOptions } from './node/send-many.js';
 import { type StreamConnection, streamConnection } from './streams/connection.js';
 import { checkSenderOptions, receiveOver, sendOver } from './transfer/over-connection.js';
 
@@ -28,6 +29,7 @@ export type {
   ReceiveResult,
   SendOptions,
 } from './node/options.js';
+export type { SendManyOptions } from './node/send-many.js';
 export type { DuplexStream, StreamConnection as Connection } from './streams/connection.js';
 
 export type RequestOptions = ReceiveOptions & HostOptions;
@@ -48,6 +50,16 @@ export function send(input: Input, options: SendOptions = {}): Promise<Outcome> 
       await source.close();
     }
   });
+}
+
+/**
+ * As `send`, with one code for several receivers, who may come at once or in turn. Resolves with their outcomes once
+ * all have everything in place. One that fails is reported by a `failed` event, and another can take its place.
+ */
+export function sendMany(input: Input, options: SendManyOptions): Promise<Outcome[]> {
+  return connection.scoped(options, async (scope) =>
+    (await import('./node/send-many.js')).sendMany(input, options, scope),
+  );
 }
 
 /** Takes what is offered under `code`. Resolves once it is in place, and rejects with an `NtError`. */

@@ -65,7 +65,7 @@ export class Rooms {
   async join(upgrade: UpgradeRequest): Promise<void> {
     const { settings, store } = this.#context;
     const { room, side: wantedSide, proof } = parseCredentials(upgrade.query);
-    if (settings.oneRoom && room !== settings.oneRoom.appID)
+    if (settings.oneRoom && room !== settings.oneRoom.appID && !settings.oneRoom.admits?.(room))
       throw new HttpError('one-room', 'This server carries one transfer, in another room.');
     // Slowing it would not do: a new socket's first bytes are read in any case.
     if (this.#buckets.isInDebt(upgrade.address))

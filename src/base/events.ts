@@ -1,3 +1,5 @@
+import type { ErrorCode } from './errors.js';
+
 /** How the bytes travel. */
 export type Path = 'tcp' | 'webrtc' | 'relay';
 
@@ -69,16 +71,36 @@ export interface WarningEvent {
   reconnecting?: true;
 }
 
+/** One of several transfers has ended badly. The others go on. */
+export interface FailedEvent {
+  event: 'failed';
+  code: ErrorCode;
+  message: string;
+}
+
+/** Says which transfer an event is about, where there are several. Both numbers count from 1, as peers arrive. */
+interface Subject {
+  /** Of a code for many. */
+  receiver?: number;
+  /** In an inbox. */
+  transfer?: number;
+  /** In an inbox: who sends. */
+  from?: string;
+}
+
 /** What a transfer reports as it goes. Later releases may add events and fields. */
-export type TransferEvent =
-  | CodeEvent
-  | PublishedEvent
-  | SasEvent
-  | ({ event: 'offer' } & Offer)
-  | { event: 'path'; path: Path }
-  | ProgressEvent
-  | WarningEvent
-  | ({ event: 'done' } & Outcome);
+export type TransferEvent = Subject &
+  (
+    | CodeEvent
+    | PublishedEvent
+    | SasEvent
+    | ({ event: 'offer' } & Offer)
+    | { event: 'path'; path: Path }
+    | ProgressEvent
+    | WarningEvent
+    | FailedEvent
+    | ({ event: 'done'; saved?: string[] } & Outcome)
+  );
 
 /** Where the layers of a transfer report to. */
 export interface Reporter {

@@ -14,12 +14,14 @@ interface Traits {
   codeFlag?: string;
   /** Whether the web page can be the guest. */
   hasPage?: true;
+  /** The purpose whose guest takes this code too. */
+  variantOf?: Purpose;
   /** What messages call each side, where "other side" will not do. */
   sides?: Record<Role, string>;
 }
 
 /** What a connection is for, named for the host's command. A code is good for one purpose only. */
-export type Purpose = 'send' | 'request' | 'pipe' | 'expose';
+export type Purpose = 'send' | 'send-many' | 'request' | 'pipe' | 'expose';
 
 export const PURPOSES: Record<Purpose, Traits> = {
   send: {
@@ -28,6 +30,15 @@ export const PURPOSES: Record<Purpose, Traits> = {
     use: 'receiving files or text',
     verb: 'recv',
     hasPage: true,
+    sides: { host: 'sender', guest: 'receiver' },
+  },
+  'send-many': {
+    tag: 'many',
+    number: 5,
+    use: 'receiving files or text, as one of several receivers',
+    verb: 'recv',
+    hasPage: true,
+    variantOf: 'send',
     sides: { host: 'sender', guest: 'receiver' },
   },
   request: {
@@ -45,6 +56,11 @@ export const PURPOSES: Record<Purpose, Traits> = {
 
 export const PURPOSE_NAMES = Object.keys(PURPOSES) as Purpose[];
 
+/** Whether a guest that came for `wanted` can use a code that is for `actual`. */
+export function serves(actual: Purpose, wanted: Purpose): boolean {
+  return actual === wanted || PURPOSES[actual].variantOf === wanted;
+}
+
 export function sideName(purpose: Purpose, role: Role): string {
   return PURPOSES[purpose].sides?.[role] ?? 'other side';
 }
@@ -57,5 +73,14 @@ export function guestCommand(purpose: Purpose, code = 'CODE', flags: string[] = 
 
 /** The error for a guest who came with a code that is for `actual`. `line` is the command to run instead. */
 export function wrongPurpose(actual: Purpose, line = `nt ${guestCommand(actual)}`): NtError {
-  return new NtError('usage', `This code is for ${PURPOSES[actual].use}.`, { hint: `Run: ${line}` });
+  return new WrongPurpose(actual, line);
+}
+
+export class WrongPurpose extends NtError {
+  readonly actual: Purpose;
+
+  constructor(actual: Purpose, line: string) {
+    super('usage', `This code is for ${PURPOSES[actual].use}.`, { hint: `Run: ${line}` });
+    this.actual = actual;
+  }
 }

@@ -10,7 +10,7 @@ import { finishWith } from './exit.js';
 import { interruptible } from './interrupt.js';
 
 /** The exit status of a transfer that ended without something that was to be sent. */
-const INCOMPLETE_STATUS = 9;
+export const INCOMPLETE_STATUS = 9;
 
 /** What surrounds either side of a transfer: a display, and a signal for Ctrl-C. */
 export function withDisplay(

@@ -10,6 +10,20 @@ import type { Platform } from './platform.js';
 import type { Scope } from './scope.js';
 import { setUp } from './setup.js';
 
+/** A chosen code, or the shape of one to issue. */
+type WantedCode = Code | { purpose: Purpose; pq: boolean; words: number | undefined };
+
+/** Throws `usage` or `bad-code` for options that make no code. */
+export function wantedCode(purpose: Purpose, options: CodeOptions & { pq?: boolean }): WantedCode {
+  const { kem, words } = options;
+  if (words !== undefined) checkWordCount(words);
+  const chosen = options.code === undefined ? undefined : chooseCode(options.code, options);
+  const pq = chosen?.pq ?? options.pq ?? false;
+  if (kem !== undefined && !pq)
+    throw new NtError('usage', 'A KEM is of use only in post-quantum mode.', { hint: 'Add --pq.' });
+  return chosen ?? { purpose, pq, words };
+}
+
 /** Gets a code, reports it, and waits for its guest. The caller closes the connection. */
 export async function host(
   purpose: Purpose,
@@ -18,20 +32,10 @@ export async function host(
   scope: Scope,
 ): Promise<Connection> {
   const setup = setUp('host', purpose, platform, options, scope);
-  const { kem, words } = options;
-  if (words !== undefined) checkWordCount(words);
-  const chosen = options.code === undefined ? undefined : chooseCode(options.code, options);
-  const pq = chosen?.pq ?? options.pq ?? false;
-  if (kem !== undefined && !pq)
-    throw new NtError('usage', 'A KEM is of use only in post-quantum mode.', { hint: 'Add --pq.' });
-
-  const prepared = await prepareHandshake({ role: 'host', pq, kem });
+  const wanted = wantedCode(purpose, options);
+  const prepared = await prepareHandshake({ role: 'host', pq: wanted.pq, kem: options.kem });
   const rendezvous = await platform.rendezvous(options.server);
-  const { room, code, server, page, firstGuest } = await openRoom(
-    rendezvous,
-    chosen ?? { purpose, pq, words },
-    scope.signal,
-  );
+  const { room, code, server, page, firstGuest } = await openRoom(rendezvous, wanted, scope.signal);
   const link = PURPOSES[purpose].hasPage && page && `${page}#${encodeURIComponent(code.text)}`;
   scope.reporter.emit({ event: 'code', code: code.text, ...(server && { server }), ...(link && { link }) });
   return meet(setup, firstGuest ? await waitForPeer(setup, firstGuest) : room, code, prepared);
@@ -39,7 +43,7 @@ export async function host(
 
 async function openRoom(
   rendezvous: Rendezvous,
-  wanted: Code | { purpose: Purpose; pq: boolean; words: number | undefined },
+  wanted: WantedCode,
   signal: AbortSignal,
 ): Promise<Hosted & { code: Code }> {
   if ('room' in wanted && 'name' in wanted.room)

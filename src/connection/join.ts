@@ -1,7 +1,8 @@
 import { NtError } from '../base/errors.js';
-import { type Purpose, wrongPurpose } from '../base/purpose.js';
+import { type Purpose, serves, WrongPurpose, wrongPurpose } from '../base/purpose.js';
 import { type Code, parseCode } from '../code/index.js';
 import { prepareHandshake } from '../handshake/index.js';
+import { RoomTaken, unknownCode } from '../rooms/peer-room.js';
 import type { Room, Rendezvous } from '../rooms/room.js';
 import type { Connection } from './connection.js';
 import { meet, waitForPeer } from './meet.js';
@@ -17,7 +18,7 @@ export type GuestCode = Code & { purpose: Purpose };
 export function guestCode(text: string, purpose: Purpose, { pq }: ConnectionOptions): GuestCode {
   if (typeof text !== 'string') throw new NtError('usage', 'The code must be a string.');
   const code = { purpose, ...parseCode(text) };
-  if (code.purpose !== purpose) throw wrongPurpose(code.purpose);
+  if (!serves(code.purpose, purpose)) throw wrongPurpose(code.purpose);
   if (!pq || code.pq) return code;
   if ('name' in code.room) return { ...code, pq };
   throw new NtError('usage', 'This is not a post-quantum code.', { hint: 'Ask the other side to use --pq.' });
@@ -31,9 +32,24 @@ export async function join(
   scope: Scope,
 ): Promise<Connection> {
   const setup = setUp('guest', code.purpose, platform, options, scope);
+  if (code.purpose === 'send-many') return joinMany(setup, code, unknownCode());
   const prepared = await prepareHandshake({ role: 'guest', pq: code.pq });
   const rendezvous = await platform.rendezvous(options.server ?? code.server);
-  return meet(setup, await enterRoom(setup, rendezvous, code), code, prepared);
+  try {
+    return await meet(setup, await enterRoom(setup, rendezvous, code), code, prepared);
+  } catch (thrown) {
+    if (code.purpose !== 'send' || 'slot' in code.room) throw thrown;
+    // A chosen code does not say that it is for many. Its host does, and a crowd suggests it. Neither spends a guess.
+    if (thrown instanceof RoomTaken) return joinMany(setup, code, thrown);
+    if (thrown instanceof WrongPurpose && thrown.actual === 'send-many')
+      return joinMany(setup, code, unknownCode());
+    throw thrown;
+  }
+}
+
+async function joinMany(setup: Setup, code: Code, absent: NtError): Promise<Connection> {
+  const { visitCode } = await import('./lobby/codes.js');
+  return visitCode({ ...setup, purpose: 'send-many' }, code, absent);
 }
 
 async function enterRoom(setup: Setup, rendezvous: Rendezvous, { room }: Code): Promise<Room> {

@@ -10,8 +10,11 @@ import type { Cipher } from '../tunnel/crypto/cipher.js';
 export interface Platform {
   clock: Clock;
   cipher: Cipher;
-  /** `server` is the option, or else the one that came with the code. */
-  rendezvous(server: string | undefined): Promise<Rendezvous>;
+  /**
+   * `server` is the option, or else the one that came with the code. Both sides of a lobby give `keptUntil`.
+   * Nobody is then asked about the public server, and on the LAN a host's rooms share one port until it fires.
+   */
+  rendezvous(server: string | undefined, keptUntil?: AbortSignal): Promise<Rendezvous>;
   tcp?: TcpOpener;
   webrtc?: EngineLoader;
   nat?: NatOpener;

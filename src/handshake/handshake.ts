@@ -19,10 +19,11 @@ export interface Binding {
   secret: string;
   roomId: string;
   purpose: Purpose;
+  /** A host awaits this before it sends what lets the guest test a guess. */
+  beforeGuess?: () => Promise<void>;
 }
 
-interface Side extends Prepared {
-  purpose: Purpose;
+interface Side extends Prepared, Pick<Binding, 'purpose' | 'beforeGuess'> {
   spake2: Spake2;
   send(message: Uint8Array): void;
   /** The next message. Rejects if it is an abort. */
@@ -39,7 +40,7 @@ const spent = new WeakSet<Prepared>();
 export async function handshake(
   room: RoomChannel,
   prepared: Prepared,
-  { secret, roomId, purpose }: Binding,
+  { secret, roomId, purpose, beforeGuess }: Binding,
   signal: AbortSignal,
 ): Promise<Keys> {
   if (spent.has(prepared)) throw new NtError('internal', 'A prepared handshake was used twice.');
@@ -48,6 +49,7 @@ export async function handshake(
   const side: Side = {
     ...prepared,
     purpose,
+    beforeGuess,
     spake2: startSpake2(
       role,
       ephemeral,
@@ -87,6 +89,7 @@ async function asHost(side: Side): Promise<Keys> {
 
   const confirm = encode(CONFIRM, { nonce, enc: hpke?.enc });
   const schedule = keySchedule([start, reply, confirm], spake2.finish(share), hpke?.secret);
+  await side.beforeGuess?.();
   side.send(concatBytes(confirm, schedule.confirmation('host', confirm)));
 
   const [reveal, confirmation] = splitConfirmation(await side.receive().catch(afterGuess));

@@ -22,7 +22,7 @@ export function nodePlatform(options: ConnectionOptions & NetworkOptions, report
   return {
     clock: systemClock,
     cipher: nodeCipher,
-    rendezvous: (server) => nodeRendezvous({ ...options, server }, reporter),
+    rendezvous: (server, keptUntil) => nodeRendezvous({ ...options, server }, reporter, keptUntil),
     transit: transitAccess(options),
     ...(!proxy && {
       tcp: tcpOn(options.interface, options),

@@ -15,8 +15,11 @@ const SOCKS_PATIENCE_MS = 15_000;
 export async function nodeRendezvous(
   options: ConnectionOptions & NetworkOptions,
   reporter: Reporter,
+  keptUntil?: AbortSignal,
 ): Promise<Rendezvous> {
-  const { server, api, token, proxy, confirmPublic } = options;
+  const { server, api, token, proxy } = options;
+  // A lobby enters room after room, and would ask each time.
+  const confirmPublic = keptUntil ? undefined : options.confirmPublic;
   const context = { clock: systemClock, reporter };
   if (server && !isAuto(server))
     return openRendezvous({ server, api, token }, serverNetwork(options), context);
@@ -31,7 +34,7 @@ export async function nodeRendezvous(
   }
   const { lanRendezvous } = await import('./lan/rendezvous.js');
   const lan = (onFound?: () => void): Rendezvous =>
-    lanRendezvous({ interface: options.interface, port: options.port, onFound }, reporter);
+    lanRendezvous({ interface: options.interface, port: options.port, onFound, keptUntil }, reporter);
   if (!server && !confirmPublic) return lan();
 
   const { autoRendezvous } = await import('./auto/rendezvous.js');

@@ -18,6 +18,7 @@ export interface RoomRequest {
   role: Role;
   /** Whether the code was issued under a slot or chosen under a name. */
   by: 'slot' | 'name';
+  queues?: true;
 }
 
 /** What differs between the kinds of server. */

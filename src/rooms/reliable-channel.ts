@@ -78,10 +78,10 @@ export class ReliableChannel implements RoomChannel {
     if (frame.to !== undefined && frame.to !== this.#id) return;
     if (frame.kind === 'bye' && !this.hasMet && frame.to === undefined) return;
     if (frame.kind === 'busy') {
-      if (!this.hasMet) this.#options.busy();
+      this.#hearBusy(frame.from);
     } else if (frame.role !== WIRE_ROLES[this.#options.role] && frame.from === (this.#peer ??= frame.from)) {
       this.#hearPeer(frame);
-    } else if (frame.kind === 'hello') {
+    } else if (frame.kind === 'hello' || frame.kind === 'here') {
       this.#say({ kind: 'busy' }, frame.from);
     }
   }
@@ -102,6 +102,15 @@ export class ReliableChannel implements RoomChannel {
     this.#cancelRepeat?.();
     this.#unread.fail(error);
     this.#changed.notify();
+  }
+
+  /** In a mailbox a crowd hears one greeting, so the peer that we chose may have chosen another. */
+  #hearBusy(from: string): void {
+    if (this.hasMet && (from !== this.#peer || this.#received > 0)) return;
+    this.#peer = undefined;
+    // Whoever has chosen us need not wait for us.
+    this.#say({ kind: 'bye', seq: 0 });
+    this.#options.busy();
   }
 
   #hearPeer(frame: Frame): void {

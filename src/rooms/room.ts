@@ -55,6 +55,8 @@ export interface Hosted {
 
 /** A place with rooms: a signaling server, a mailbox server or the LAN. */
 export interface Rendezvous {
+  /** Set where a guest's `join` looks for the host, for as long as that takes. */
+  readonly searches?: true;
   /** Opens a room under a fresh slot, for a host. */
   issue(signal: AbortSignal): Promise<Hosted & { slot: string }>;
   /** Enters the room of a slot, for a guest. Rejects with `unknown-code` when no host is there. */
@@ -62,6 +64,7 @@ export interface Rendezvous {
   /**
    * Enters the room that a chosen code names. Either side may come first.
    * On the LAN the room is in the host's process, so a guest waits here until there is one.
+   * A guest that `queues` comes again by itself, so it is told at once that the room is taken.
    */
-  join(name: string, role: Role, signal: AbortSignal): Promise<Hosted>;
+  join(name: string, role: Role, signal: AbortSignal, manner?: { queues?: true }): Promise<Hosted>;
 }

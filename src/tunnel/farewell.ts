@@ -31,6 +31,7 @@ export function farewellFor(error: NtError | undefined): Farewell {
 export function errorFor({ code, message }: Farewell, peer: string): NtError {
   if (code === 'declined') return new NtError(code, `The ${peer} declined the transfer.`);
   if (code === 'sas-refused') return new NtError(code, `The ${peer} did not confirm that the digits match.`);
+  if (code === 'unknown-code') return new NtError(code, `The ${peer} has no place left for this code.`);
   if (code === 'done') return new NtError('cancelled', `The ${peer} closed the connection.`);
   const shared = SHARED.find((known) => known === code);
   if (!shared) return new NtError('cancelled', `The ${peer} cancelled the transfer.`);

@@ -7,8 +7,8 @@ const TRANSFER_TYPES =
   'Connection DuplexStream HostOptions JoinOptions ErrorCode Input Offer Outcome Path ReceiveOptions ReceiveResult RequestOptions SendOptions TransferEvent';
 const ENTRY_POINTS = {
   '.': {
-    values: 'NtError createServer host join receive receiveWormhole request send sendWormhole',
-    types: `${TRANSFER_TYPES} Server ServerOptions`,
+    values: 'NtError createServer host join receive receiveWormhole request send sendMany sendWormhole',
+    types: `${TRANSFER_TYPES} SendManyOptions Server ServerOptions`,
   },
   './browser': {
     values: 'NtError completeCode host join readCode receive request send',

@@ -18,6 +18,8 @@ const OUTCOMES = {
     expect(list('snapshot')).toEqual(['.gitignore', 'main.js']),
   'A stream': ({ read }) => expect(read('copy.pdf')).toBe(REPORT),
   Text: ({ read }) => expect(read('door.txt')).toBe('The door code is 4711'),
+  'Several receivers': ({ read }) =>
+    expect([read('ann/report.pdf'), read('ben/report.pdf')]).toEqual([REPORT, REPORT]),
   'An archive': ({ screens }) => expect(screens.at(-1)).toContain('photos/b.jpg'),
   'Chosen codes': ({ read }) => expect(read('backups/report.pdf')).toBe(REPORT),
   'Comparing digits': ({ read }) => expect(read('report-1.pdf')).toBe(REPORT),

@@ -17,6 +17,7 @@ const PACKAGE = {
     export * from ${LIBRARY};
     const confined = (call) => (first, options) => call(first, { ...options, interface: '${LOOPBACK}' });
     export const send = confined(nt.send);
+    export const sendMany = confined(nt.sendMany);
     export const receive = confined(nt.receive);
     export const join = confined(nt.join);
     export const host = (options) => nt.host({ ...options, interface: '${LOOPBACK}' });`,

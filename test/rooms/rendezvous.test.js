@@ -67,7 +67,10 @@ describe.concurrent.each(Object.entries(KINDS))('%s', (_kind, open) => {
     const error = await failure(
       rendezvous.join(name, 'host').then(async ({ room }) => room.met(never).finally(() => room.close())),
     );
-    expect(error).toMatchObject({ code: 'signaling', message: expect.stringMatching(/another sender/i) });
+    expect(error).toMatchObject({
+      code: 'signaling',
+      message: expect.stringMatching(/another sender|someone else/i),
+    });
     await expectTalk(room, (await rendezvous.join(name, 'guest')).room);
   });
 

@@ -1,7 +1,7 @@
 // What every command that enters a code does first.
 import { messageOf, NtError } from '../../base/errors.js';
 import { printable } from '../../base/printable.js';
-import { type Purpose, wrongPurpose } from '../../base/purpose.js';
+import { type Purpose, serves, wrongPurpose } from '../../base/purpose.js';
 import { type Code, completeCode, parseCode } from '../../code/index.js';
 import type { JoinOptions } from '../../index.js';
 import type { SessionFlags } from '../settings/flags.js';
@@ -35,7 +35,7 @@ export async function guestOptions(
 
 /** Refuses an issued code that is for another command, and gives the line to run. */
 export function checkPurpose(code: Code, wanted: Purpose | undefined, flags: SessionFlags): void {
-  if (code.purpose === undefined || code.purpose === wanted) return;
+  if (code.purpose === undefined || (wanted && serves(code.purpose, wanted))) return;
   const where = { server: flags.server ?? flags.relay ?? code.server, api: flags.api };
   // What -v prints gets pasted into bug reports.
   throw wrongPurpose(

@@ -6,6 +6,7 @@ import type { Ways } from './ways.js';
 
 export function autoRendezvous(ways: Ways): Rendezvous {
   return {
+    searches: true,
     issue: (signal) => hostIssued(ways, signal),
     redeem: (slot, signal) => findHost(ways, { slot }, signal),
     join: async (name, role, signal) =>

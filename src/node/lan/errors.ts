@@ -1,7 +1,6 @@
 // What goes wrong on a LAN, and what to do about it. The words hold whichever side sends.
 import { messageOf, NtError } from '../../base/errors.js';
 import { MACOS_HINT } from '../network/unreachable.js';
-import type { Announcement } from './mdns.js';
 
 export const SERVER_HINT = 'To reach beyond this network, give both sides the same --server.';
 const LINK_HINT = 'The link that the other side shows works in place of the code, and needs no multicast.';
@@ -44,13 +43,16 @@ export function notFound(advice: string | undefined): NtError {
   });
 }
 
-export function outsideSubnets({ address }: Announcement): NtError {
+export function outsideSubnets({ address }: { address: string }): NtError {
   return new NtError('signaling', `The other side is at ${address}, outside every subnet of this machine.`, {
     hint: 'Give both machines addresses in one subnet, turn on IPv6 on both, or give both the same --server.',
   });
 }
 
-export function unreachableHost({ address, port }: Announcement, cause: unknown): NtError {
+export function unreachableHost(
+  { address, port }: { address: string; port: number },
+  cause: unknown,
+): NtError {
   const message = `The other side was found at ${address}, but lets no connection in on TCP port ${port}.`;
   const hint =
     'A firewall on its machine may be in the way: nt doctor there gives the rule, and --port fixes the port. ' +

@@ -34,7 +34,7 @@ export class LanGuest {
     return room.expectHost(signal);
   }
 
-  join(signal: AbortSignal): Promise<PeerRoom> {
+  join(signal: AbortSignal, manner?: { queues?: true }): Promise<PeerRoom> {
     return this.#entering(async () => {
       for (let warned = false; !(await this.#locator.search(signal));) {
         const obstacle = warned ? undefined : this.#locator.obstacle();
@@ -44,7 +44,7 @@ export class LanGuest {
       }
       this.#settings.onFound?.();
       const { routes, context } = await this.#locator.connect(signal);
-      return enterRoom({ id: this.#label, role: 'guest', by: 'name' }, routes, context, signal);
+      return enterRoom({ id: this.#label, role: 'guest', by: 'name', ...manner }, routes, context, signal);
     });
   }
 

@@ -12,7 +12,7 @@ const ARRIVAL_MS = 3000;
 export class HostWarnings {
   readonly #settings: LanSettings;
   readonly #reporter: Reporter;
-  readonly #noted = new Set<'asked' | 'refused'>();
+  readonly #noted = new Set<'asked' | 'refused' | 'multicast'>();
 
   constructor(settings: LanSettings, reporter: Reporter) {
     this.#settings = settings;
@@ -20,7 +20,9 @@ export class HostWarnings {
   }
 
   multicastFailed(failure: NtError | undefined): void {
-    if (failure) this.#warn(`${failure.message} ${failure.hint}`);
+    if (!failure || this.#noted.has('multicast')) return;
+    this.#noted.add('multicast');
+    this.#warn(`${failure.message} ${failure.hint}`);
   }
 
   /** Someone has asked for this host by multicast DNS. */

@@ -50,13 +50,15 @@ class SignalingBackend implements RoomBackend {
   readonly #capabilities: ServerCapabilities;
   readonly #sightings = new Set<Sighting>();
   readonly #losesSlotInRestart: boolean;
+  readonly #mostRefusals: number;
   #sockets = 0;
   /** How many sockets in a row, from the first, were refused. */
   #refusals = 0;
 
-  constructor({ id, role, by, signed }: SignalingRoomRequest, routes: Routes, context: RoomContext) {
+  constructor({ id, role, by, signed, queues }: SignalingRoomRequest, routes: Routes, context: RoomContext) {
     this.#routes = routes;
     this.#context = context;
+    this.#mostRefusals = queues ? 1 : MOST_REFUSALS;
     this.#losesSlotInRestart = role === 'host' && by === 'slot' && !signed;
     this.#credentials = { appID: id, side: role === 'host' ? 'A' : 'B', sid: randomId(16) };
     this.#capabilities = new ServerCapabilities((signal) => routes.ice(this.#credentials, signal), context);
@@ -119,7 +121,7 @@ class SignalingBackend implements RoomBackend {
 
   /** Once we have been in the room, whoever holds our side may be our own dead socket, so that never ends the room. */
   #refused(room: PeerRoom, error?: NtError): void {
-    if (this.#refusals === this.#sockets - 1 && ++this.#refusals >= MOST_REFUSALS) room.refuse(error);
+    if (this.#refusals === this.#sockets - 1 && ++this.#refusals >= this.#mostRefusals) room.refuse(error);
   }
 
   #isFirst(sighting: Sighting): boolean {

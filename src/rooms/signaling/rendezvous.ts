@@ -70,9 +70,9 @@ export function signalingRendezvous(
       return room.expectHost(signal);
     },
 
-    async join(name, role, signal) {
+    async join(name, role, signal, manner) {
       const open = async (): Promise<{ room: PeerRoom }> => ({
-        room: await enter({ id: derivedRoomId('name', name), role, by: 'name' }, signal),
+        room: await enter({ id: derivedRoomId('name', name), role, by: 'name', ...manner }, signal),
       });
       return role === 'host' ? host(open, signal) : { ...(await open()), server };
     },

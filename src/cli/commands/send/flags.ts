@@ -8,6 +8,7 @@ export interface SendFlags extends HostFlags {
   exclude?: string[];
   gitignore?: true;
   keepGoing?: true;
+  receivers?: string;
   limit?: string;
   compress: boolean;
   wormhole?: true;
@@ -22,6 +23,7 @@ export function addSendFlags(command: Command): Command {
     .option('--exclude <glob>', 'leave out what matches, as in .gitignore (repeats)', repeated)
     .option('--gitignore', 'leave out .git and what .gitignore files name')
     .option('--keep-going', 'leave out what is unreadable or changes, and exit 9')
+    .option('--receivers <n>', 'serve this many receivers with one code')
     .option('--limit <rate>', 'send no faster than this: 10M is 10 MB/s')
     .option('--no-compress', 'never compress')
     .option('--wormhole', 'for a receiver who has magic-wormhole');

@@ -53,6 +53,7 @@ export class TextDisplay implements Display {
         if (event.reconnecting) this.#link = 'lost';
         if (event.reconnecting && this.#flags.quiet) return;
         return this.#screen.print(labelled('yellow', 'Warning:', event.message));
+      case 'failed':
       case 'code':
       case 'published':
       case 'done':
