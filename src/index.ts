@@ -10,6 +10,7 @@ import type {
   JoinOptions,
   ReceiveOptions,
   ReceiveResult,
+  RequestOptions,
   SendOptions,
 } from './node/options.js';
 import { pageFolder } from './node/page/folder.js';
@@ -27,12 +28,11 @@ export type {
   JoinOptions,
   ReceiveOptions,
   ReceiveResult,
+  RequestOptions,
   SendOptions,
 } from './node/options.js';
 export type { SendManyOptions } from './node/send-many.js';
 export type { DuplexStream, StreamConnection as Connection } from './streams/connection.js';
-
-export type RequestOptions = ReceiveOptions & HostOptions;
 
 /**
  * Offers `input` under a code, which is reported by the `code` event, or to the request whose code is `code`.

@@ -60,6 +60,8 @@ export interface SendOptions extends HostOptions, SenderOptions, SourceOptions {
 
 export interface ReceiveOptions extends JoinOptions, ReceiverOptions, SinkOptions {}
 
+export interface RequestOptions extends ReceiveOptions, CodeOptions {}
+
 export interface ReceiveResult extends Received {
   /** With `memory`: each file, by its path within the offer. */
   files?: { name: string; bytes: Uint8Array }[];

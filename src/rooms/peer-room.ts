@@ -39,7 +39,7 @@ export interface RoomBackend extends Pick<Room, 'services' | 'openRelay'> {
 }
 
 export function unknownCode(): NtError {
-  return new NtError('unknown-code', 'No sender is waiting with this code: it is unknown, used or expired.');
+  return new NtError('unknown-code', 'Nobody is waiting with this code: it is unknown, used or expired.');
 }
 
 /** Someone else holds the slot or the name. */

@@ -22,6 +22,8 @@ const OUTCOMES = {
     expect([read('ann/report.pdf'), read('ben/report.pdf')]).toEqual([REPORT, REPORT]),
   'An archive': ({ screens }) => expect(screens.at(-1)).toContain('photos/b.jpg'),
   'Chosen codes': ({ read }) => expect(read('backups/report.pdf')).toBe(REPORT),
+  Requesting: ({ list }) =>
+    expect(list('inbox')).toEqual(['photos', 'photos/a.jpg', 'photos/b.jpg', 'report.pdf']),
   'Comparing digits': ({ read }) => expect(read('report-1.pdf')).toBe(REPORT),
   'The config file': ({ read }) =>
     expect(JSON.parse(read('config.json'))).toEqual({ version: 1, server: server.url }),
@@ -58,7 +60,7 @@ test.each(examples)('%s', async (heading, blocks) => {
   for (const line of lines) {
     const session = sayingYes(line.replace(/\bCODE\b/, code), options);
     sessions.push(session);
-    if (/nt send|nt pipe$/.test(line)) code = await session.code();
+    if (/nt send(?!.*--code CODE)|nt request|nt pipe$/.test(line)) code = await session.code();
     else await session.exit;
   }
   const results = await Promise.all(sessions.map(({ exit }) => exit));

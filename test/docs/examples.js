@@ -20,6 +20,7 @@ const PACKAGE = {
     export const sendMany = confined(nt.sendMany);
     export const receive = confined(nt.receive);
     export const join = confined(nt.join);
+    export const request = (options) => nt.request({ ...options, interface: '${LOOPBACK}' });
     export const host = (options) => nt.host({ ...options, interface: '${LOOPBACK}' });`,
 };
 
