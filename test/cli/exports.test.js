@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import manifest from '../../package.json' with { type: 'json' };
 
 const TRANSFER_TYPES =
-  'Connection DuplexStream HostOptions JoinOptions ErrorCode Input Offer Outcome Path ReceiveOptions ReceiveResult RequestOptions SendOptions TransferEvent';
+  'Connection DuplexStream HostOptions JoinOptions ErrorCode Input Offer Outcome Path ReceiveOptions ReceiveResult RequestOptions SendOptions Skipped TransferEvent';
 const ENTRY_POINTS = {
   '.': {
     values: 'NtError createServer host join receive receiveWormhole request send sendMany sendWormhole',
