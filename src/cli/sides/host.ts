@@ -6,7 +6,7 @@ import { chooseCode, readIfIssued } from '../../code/index.js';
 import { KEM_NAMES, type KemName } from '../../handshake/index.js';
 import type { HostOptions } from '../../index.js';
 import type { HostFlags } from '../settings/flags.js';
-import { codeFromEnv } from '../settings/load.js';
+import { codeFromEnv, loadSettings } from '../settings/load.js';
 import { consent } from '../terminal/consent.js';
 import type { Display } from '../terminal/display/display.js';
 import { invite, inviteFromAfar } from '../terminal/invitation.js';
@@ -22,7 +22,8 @@ export async function hostOptions(
   needs: { offer: boolean; dir?: string } = { offer: false },
 ): Promise<HostOptions> {
   const code = codeOptions(flags);
-  const settings = await hostSettings(flags, display);
+  // A lobby takes no key, so its user is told of --server instead.
+  const settings = await (purpose === 'send-many' ? loadSettings(flags) : hostSettings(flags, display));
   const callbacks = await consent(flags, { pq: code.pq === true, ...needs }, display);
   // A request is most often for a phone.
   const wantsQr = flags.qr ?? (purpose === 'request' && display.isOnTerminal);
