@@ -1,8 +1,9 @@
 import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { completeAnyCode, parseAnyCode, wormholeOperands } from '../../src/cli/wormhole/code.js';
+import { wormholeOptions } from '../../src/cli/wormhole/options.js';
 import { inTerminal } from '../cli/terminal.js';
 import { CONTENT, workplace } from '../cli/workplace.js';
 import { mailboxServer } from '../rooms/support/mailbox.js';
@@ -92,6 +93,18 @@ test('--wormhole allows the public server', async () => {
   const { run, env, asked } = await walledIn();
   const { status } = await run(['send', '--wormhole', 'note.txt'], env).exit;
   expect([status, asked]).toEqual([4, ['relay.magic-wormhole.io:443']]);
+});
+
+test.for([
+  ['own.invalid', 'public', undefined],
+  ['AUTO', 'public', undefined],
+  ['mailbox+ws://own.invalid/v1', 'mailbox+ws://own.invalid/v1', 'secret'],
+])('with the server %s and its token, --wormhole uses %s with the token %s', async ([set, server, token]) => {
+  onTestFinished(() => vi.unstubAllEnvs());
+  const env = { NT_SERVER: set, NT_TOKEN: 'secret', NT_CONFIG: workplace().at('absent.json') };
+  for (const [name, value] of Object.entries(env)) vi.stubEnv(name, value);
+  const options = await wormholeOptions({ wormhole: true, yes: true }, {}, undefined, { offer: false });
+  expect([options.server, options.token]).toEqual([server, token]);
 });
 
 test('at a terminal the user is asked first, and "always" is remembered', async () => {

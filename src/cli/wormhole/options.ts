@@ -1,10 +1,12 @@
 import { NtError } from '../../base/errors.js';
 import type { ReceiveOptions } from '../../index.js';
 import type { Settings } from '../../node/config/index.js';
+import { isAuto } from '../../rooms/address.js';
 import type { SessionFlags } from '../settings/flags.js';
-import { loadSettings } from '../settings/load.js';
+import { type Layers, loadLayers, mergeSettings, namesServer } from '../settings/load.js';
 import { consent } from '../terminal/consent.js';
 import type { Display } from '../terminal/display/display.js';
+import { isForeground } from '../terminal/foreground.js';
 import { askForPublicServer, isAttended, WHAT_IT_SEES } from '../terminal/public-server.js';
 
 type Flags = SessionFlags & { wormhole?: true };
@@ -18,7 +20,7 @@ export async function wormholeOptions(
 ): Promise<ReceiveOptions> {
   const callbacks = await consent(flags, { pq: false, ...needs }, display);
   return {
-    ...(await withMailboxServer(await loadSettings(flags), flags, display, signal)),
+    ...(await mailboxSettings(flags, display, signal)),
     ...callbacks,
     pq: flags.pq,
     onEvent(event) {
@@ -31,20 +33,12 @@ export async function wormholeOptions(
 }
 
 /** A server that was set for nt's own codes gives way to the public one, which gets none of its credentials. */
-async function withMailboxServer(
-  settings: Settings,
-  flags: Flags,
-  display: Display,
-  signal: AbortSignal,
-): Promise<Settings> {
-  const { server } = settings;
-  const isNamed = (flags.server ?? flags.relay) !== undefined || /^(public$|mailbox\+)/i.test(server ?? '');
-  if (isNamed && server !== 'auto') return settings;
-  if (
-    flags.wormhole ||
-    server === 'auto' ||
-    (isAttended(flags, display) && (await agrees(server, display, signal)))
-  )
+async function mailboxSettings(flags: Flags, display: Display, signal: AbortSignal): Promise<Settings> {
+  const layers = await loadLayers(flags);
+  const settings = mergeSettings(layers);
+  const { server = '' } = settings;
+  if (!isAuto(server) && (layers.flags.server ?? /^(public$|mailbox\+)/i.test(server))) return settings;
+  if (flags.wormhole || isAuto(server) || (await userAgrees(layers, flags, display, signal)))
     return { ...settings, server: 'public', api: undefined, token: undefined, headers: undefined };
   throw new NtError('usage', "This is a magic-wormhole code, which needs that program's public server.", {
     hint: 'To allow that, add --wormhole. The code has not been spent.',
@@ -52,10 +46,16 @@ async function withMailboxServer(
 }
 
 /** "Always" is not offered to a user who has set a server, since it would replace that setting. */
-async function agrees(server: string | undefined, display: Display, signal: AbortSignal): Promise<boolean> {
+async function userAgrees(
+  layers: Layers,
+  flags: Flags,
+  display: Display,
+  signal: AbortSignal,
+): Promise<boolean> {
+  if (!isAttended(flags, display) || !isForeground()) return false;
   const reason = 'This is a magic-wormhole code, so its sender is waiting on a mailbox server.';
   const question = 'Look on the public one?';
-  if (server === undefined) return askForPublicServer({ reason, question }, display, signal);
+  if (!namesServer(layers)) return askForPublicServer({ reason, question }, display, signal);
   const { confirm } = await import('../terminal/prompt.js');
   return display.standAside(() =>
     confirm({ preface: `${reason}\n${WHAT_IT_SEES}`, prompt: question }, signal),
