@@ -29,11 +29,12 @@ export class Mailbox {
   #peerSide: string | undefined;
 
   /** Without a nameplate, the server allocates one. */
-  constructor(nameplate: string | undefined, { side, platform, server, reporter }: Setup) {
+  constructor(nameplate: string | undefined, { platform, server, reporter }: Setup) {
     const { clock, network } = platform;
     const patienceMs = network.patienceMs ?? PATIENCE_MS;
     const context = { clock, reporter, serverName: server.name, patienceMs };
-    const role = side === 'sender' ? 'host' : 'guest';
+    // With a given code either side may come first, so each claims the nameplate as a guest does.
+    const role = nameplate === undefined ? 'host' : 'guest';
     this.#backend = new MailboxBackend({ nameplate }, role, server, network, context, {
       id: APP_ID,
       heard: (message) => this.#hear(message),

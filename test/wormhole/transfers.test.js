@@ -2,7 +2,7 @@ import { appendFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from
 import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { grow, link, modeOf, plant, read, stamped } from '../node/disk/trees.js';
 import { noise } from '../support/scratch.js';
 import { connectProxy, namesOf, site, transitRelay, warningsOf } from './support.js';
@@ -84,6 +84,14 @@ test('long runs of zeros arrive, also at the end and over an earlier part', asyn
   writeFileSync(join(dir, 'data.nt-part'), BYTES);
   await transfer({ bytes });
   expect(readFileSync(join(dir, 'data')).equals(bytes)).toBe(true);
+});
+
+test('with a chosen code, the receiver may come first', async () => {
+  const { send, receive, mailbox } = await site();
+  const receiving = receive({ code: '12-Our.Secret' });
+  await vi.waitFor(() => expect(mailbox.heard).toHaveLength(1), { timeout: 30_000 });
+  expect((await send({ text: 'hi' }, { code: '12-Our.Secret' })).failed).toBeUndefined();
+  expect((await receiving).text).toBe('hi');
 });
 
 test('a stream that keeps its chunks gets its own', async () => {
