@@ -11,7 +11,7 @@ import { consent } from '../terminal/consent.js';
 import type { Display } from '../terminal/display/display.js';
 import { invite, inviteFromAfar } from '../terminal/invitation.js';
 import { checkPurpose } from './guest.js';
-import { hostSettings } from './reach.js';
+import { hostSettings, type Reach } from './reach.js';
 
 /** The library's options for a host: the settings, the code's shape, the questions, and showing the code. */
 export async function hostOptions(
@@ -23,7 +23,9 @@ export async function hostOptions(
 ): Promise<HostOptions> {
   const code = codeOptions(flags);
   // A lobby takes no key, so its user is told of --server instead.
-  const settings = await (purpose === 'send-many' ? loadSettings(flags) : hostSettings(flags, display));
+  const settings: Reach = await (purpose === 'send-many'
+    ? loadSettings(flags)
+    : hostSettings(flags, display));
   const callbacks = await consent(flags, { pq: code.pq === true, ...needs }, display);
   // A request is most often for a phone.
   const wantsQr = flags.qr ?? (purpose === 'request' && display.isOnTerminal);

@@ -16,7 +16,7 @@ import type { Settings } from '../../node/config/index.js';
 /** "Always" takes the shift key, since a slip would last. */
 const KEYS = { once: 'p', always: 'A' };
 
-type Reach = Settings & Pick<HostOptions, 'confirmPublic'>;
+export type Reach = Settings & Pick<HostOptions, 'confirmPublic'>;
 
 /** The settings, and for a user who has set no server, the key. */
 export async function hostSettings(flags: SessionFlags, display: Display): Promise<Reach> {
