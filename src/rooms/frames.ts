@@ -15,7 +15,8 @@ const Bytes = v.pipe(
 
 const header = { from: Id, role: v.picklist(['sender', 'receiver']), to: v.optional(Id), ack: Count };
 const FrameSchema = v.variant('kind', [
-  v.object({ ...header, kind: v.picklist(['hello', 'here', 'ack', 'busy']) }),
+  v.object({ ...header, kind: v.picklist(['hello', 'here', 'ack']) }),
+  v.object({ ...header, kind: v.literal('busy'), since: v.optional(Count) }),
   v.object({ ...header, kind: v.literal('data'), seq: Count, data: Bytes }),
   v.object({ ...header, kind: v.literal('bye'), seq: Count }),
 ]);

@@ -19,7 +19,7 @@ const MAX_UNREAD_MESSAGES = 256;
 const MAX_UNACKNOWLEDGED_MESSAGES = 1024;
 
 type Numbered = { kind: 'data'; seq: number; data: string } | { kind: 'bye'; seq: number };
-type Body = Numbered | { kind: 'hello' | 'here' | 'ack' | 'busy' };
+type Body = Numbered | { kind: 'hello' | 'here' | 'ack' } | { kind: 'busy'; since: number };
 
 export interface ReliableChannelOptions {
   role: Role;
@@ -37,7 +37,9 @@ export class ReliableChannel implements RoomChannel {
   readonly #id = randomId(8);
   readonly #unread = new AsyncQueue<Uint8Array>();
   readonly #changed = new Condition();
+  readonly #since = Date.now();
   #peer: string | undefined;
+  #rivalHost: string | undefined;
   #ended: NtError | undefined;
   #unacknowledged: Numbered[] = [];
   #sent = 0;
@@ -78,11 +80,12 @@ export class ReliableChannel implements RoomChannel {
     if (frame.to !== undefined && frame.to !== this.#id) return;
     if (frame.kind === 'bye' && !this.hasMet && frame.to === undefined) return;
     if (frame.kind === 'busy') {
-      this.#hearBusy(frame.from);
+      if (!this.#cameBefore(frame)) this.#hearBusy(frame.from);
     } else if (frame.role !== WIRE_ROLES[this.#options.role] && frame.from === (this.#peer ??= frame.from)) {
       this.#hearPeer(frame);
     } else if (frame.kind === 'hello' || frame.kind === 'here') {
-      this.#say({ kind: 'busy' }, frame.from);
+      if (frame.role === WIRE_ROLES.host) this.#rivalHost = frame.from;
+      this.#say({ kind: 'busy', since: this.#since }, frame.from);
     }
   }
 
@@ -102,6 +105,11 @@ export class ReliableChannel implements RoomChannel {
     this.#cancelRepeat?.();
     this.#unread.fail(error);
     this.#changed.notify();
+  }
+
+  /** Two hosts whose greetings cross turn each other away. Then the earlier stays, or both would leave. */
+  #cameBefore({ from, since = Infinity }: Frame & { kind: 'busy' }): boolean {
+    return from === this.#rivalHost && (this.#since === since ? this.#id < from : this.#since < since);
   }
 
   /** In a mailbox a crowd hears one greeting, so the peer that we chose may have chosen another. */

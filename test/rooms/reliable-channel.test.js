@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { encodeFrame } from '../../src/rooms/frames.js';
 import { never, say } from './support/peers.js';
 import { drain, pair, simulate } from './support/simulation.js';
 
@@ -190,4 +191,18 @@ test('a silent peer draws a warning', async () => {
   expect(world.reporter.events).toEqual([
     { event: 'warning', message: expect.stringMatching(/noisytransfer/) },
   ]);
+});
+
+test.each([
+  ['later', 1e6, 'open'],
+  ['earlier', -1e6, 'refused'],
+])('when greetings cross with a host that came %s, one of the two stays', async (_, offset, outcome) => {
+  const world = await simulate();
+  const room = await world.join('host');
+  const rival = (fields) =>
+    world.seat('A').hear(encodeFrame({ from: 'rival', role: 'sender', ack: 0, ...fields }));
+  rival({ kind: 'hello' });
+  rival({ kind: 'busy', since: Date.now() + offset });
+  const refused = room.met(never).catch(() => 'refused');
+  expect(await Promise.race([refused, world.clock.pass(1000).then(() => 'open')])).toBe(outcome);
 });

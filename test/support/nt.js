@@ -9,8 +9,11 @@ import { onTestFinished } from 'vitest';
 export const NT = fileURLToPath(new URL('../../bin/nt.js', import.meta.url));
 export const LOOPBACK = Object.entries(networkInterfaces()).find(([, infos]) => infos[0].internal)[0];
 
+/** NODE_EXTRA_CA_CERTS would cost every process a tenth of a second. */
+const NOT_INHERITED = /^NT_|_proxy$|^NO_COLOR$|^NODE_EXTRA_CA_CERTS$/i;
+
 function cleanEnv(extra = {}) {
-  const inherited = Object.entries(process.env).filter(([name]) => !/^NT_|_proxy$|^NO_COLOR$/i.test(name));
+  const inherited = Object.entries(process.env).filter(([name]) => !NOT_INHERITED.test(name));
   return {
     ...Object.fromEntries(inherited),
     NT_INTERFACE: LOOPBACK,

@@ -1,5 +1,5 @@
 import { createCipheriv, createHash } from 'node:crypto';
-import { createReadStream, mkdtempSync, rmSync, statfsSync } from 'node:fs';
+import { createReadStream, existsSync, mkdtempSync, rmSync, statfsSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -14,7 +14,7 @@ export function scratch(finished = onTestFinished, parent = tmpdir()) {
 
 /** As `scratch`, but in Linux's tmpfs if that has a gigabyte to spare. Some disks take minutes to delete a large tree. */
 export function inMemory() {
-  const { bavail, bsize } = statfsSync('/dev/shm');
+  const { bavail, bsize } = existsSync('/dev/shm') ? statfsSync('/dev/shm') : {};
   return scratch(onTestFinished, bavail * bsize > 1e9 ? '/dev/shm' : tmpdir());
 }
 

@@ -9,6 +9,7 @@ import { sendOver } from '../../src/transfer/over-connection.js';
 import { host, scoped } from '../../src/connection/index.js';
 import { grow, inventory, link, modeOf, plant, read } from '../node/disk/trees.js';
 import { LOOPBACK, nt, serve } from '../support/nt.js';
+import { inMemory } from '../support/scratch.js';
 import { attacks } from './attacks.js';
 import { file, folder, json, playSender, symlink, whole } from './script.js';
 
@@ -141,7 +142,8 @@ test('whatever links are accepted, the system resolves each inside its folder', 
         .map((name) => symlink(depth, name, targets[name].join('/'))),
     );
   let resolved = 0;
-  const { dir } = scene();
+  // On a disk, each of the runs would wait for a flush.
+  const dir = inMemory();
   const property = fc.asyncProperty(links(1), links(2), async (outer, inner) => {
     const { error, saved } = await playSender(
       whole([folder(0, 'top'), ...outer, folder(1, 'sub'), ...inner]),

@@ -90,7 +90,10 @@ test('installed globally from a git URL, the command is whole and sends a folder
 
 test('in a fresh clone, npm start prints a line that receives the file in another terminal', async () => {
   const [clone, elsewhere] = [freshCopy(), scratch()];
-  const sender = start(['npm', 'start', '--', 'send', 'README.md'], { cwd: clone });
+  const sender = start(['npm', 'start', '--', 'send', 'README.md'], {
+    cwd: clone,
+    env: { NODE_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS },
+  });
   const [line] = await sender.printed(/^ *\S.* recv \d+-\S+.*(?=\n)/m);
   const received = await start(['sh', '-c', `${line} --yes`], { cwd: elsewhere }).exit;
   expect([(await sender.exit).status, received.status], received.stderr).toEqual([0, 0]);
