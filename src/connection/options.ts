@@ -21,8 +21,6 @@ export interface ConnectionOptions {
   ice?: string[];
   /** The one path to use. The default, `auto`, takes the best that works. */
   path?: Path | 'auto';
-  /** In Node, listens on this TCP port and the next, for a firewall rule to name. Unless set, or with 0, on any. */
-  port?: number;
   /** Seconds to wait for a lost peer: 300 unless set. When set, it also bounds the wait for the peer to come. */
   timeout?: number;
   /** Adds the post-quantum exchange. A code that ends in `-pq` sets it. */

@@ -24,6 +24,8 @@ export interface NetworkOptions {
   engine?: EngineName;
   /** The one network interface to announce and to make direct links on, by name or address. */
   interface?: string;
+  /** Listens on this TCP port and the next, for a firewall rule to name. Unless set, or with 0, on any. */
+  port?: number;
 }
 
 export interface SourceOptions {

@@ -16,13 +16,13 @@ const NETWORK =
   '--server= --relay= --api= --token= --headers= --ice= --proxy= --transit= --engine= --interface= --port=';
 const BOTH = `${NETWORK} --code= --pq --path= --timeout= --verify -y --yes --json -q --quiet -v --verbose`;
 const FLAGS = {
-  send: `${BOTH} --text= --name= --stdin-name= --exclude= --gitignore --kem= --words= --qr --limit= --no-compress --wormhole`,
+  send: `${BOTH} --text= --name= --stdin-name= --exclude= --gitignore --receivers= --keep-going --kem= --words= --qr --limit= --no-compress --wormhole`,
   recv: `${BOTH} --overwrite --tar --wormhole`,
   doctor: `${NETWORK} --json -v --verbose`,
   'web-export': '--server=',
 };
 const SERVE_FLAGS = `
-  config= host= port= tls-cert= tls-key= allow-origin= token= trust-proxy= no-page
+  config= host= port= tls-cert= tls-key= allow-origin= token= signing-key= trust-proxy= no-page
   stun-port= no-stun stun-url= turn= turn-secret= turn-ttl= no-relay relay-rate= relay-volume= relay-total-volume=
   max-frame= max-buffered= max-total-buffered= max-sockets-per-address= max-codes-per-address= max-failed-redeems=
   max-rooms= max-codes= code-ttl= idle-timeout= handshake-timeout= ping-interval=
@@ -35,7 +35,7 @@ const manual = readFileSync(new URL('../../docs/cli.md', import.meta.url), 'utf8
 test('the commands', () => {
   const names = program.commands.flatMap((command) => [command.name(), ...command.aliases()]);
   expect(names.join(' ')).toBe(
-    'send recv receive pipe expose connect serve config doctor web-export completion',
+    'send recv receive request pipe expose connect serve config doctor web-export completion',
   );
 });
 

@@ -8,7 +8,7 @@ import { diagnose } from '../../src/node/doctor/index.js';
 import { LOOPBACK } from '../support/nt.js';
 import { mailboxServer } from '../rooms/support/mailbox.js';
 import { failure, never } from '../rooms/support/peers.js';
-import { listen, ourServer, sidesServer } from '../rooms/support/servers.js';
+import { listen, ourServer, sidesServer, webServer } from '../rooms/support/servers.js';
 
 const REQUEST = Buffer.from('000100002112a442b7e7a701bc34d686fa87dfae', 'hex');
 
@@ -118,4 +118,16 @@ test('STUN answers are read for both families, and any other packet is ignored',
       expect(() => readMapping(Buffer.concat([header, bytes]), REQUEST)).not.toThrow();
     }),
   );
+});
+
+test('an onLog that throws ends the examination, and not the process', async () => {
+  const sockets = [];
+  const { url } = await webServer({ admit: () => (socket) => sockets.push(socket) === 1 && socket.close() });
+  const onLog = () => {
+    throw new Error('my own fault');
+  };
+  expect(await failure(findings({ server: url, onLog }))).toMatchObject({
+    code: 'internal',
+    message: 'my own fault',
+  });
 });

@@ -1,5 +1,6 @@
-import { NtError } from '../../base/errors.js';
+import { abortError, NtError } from '../../base/errors.js';
 import type { Reporter } from '../../base/events.js';
+import { Scope } from '../../connection/index.js';
 import { iceServersOf, urlsOf } from '../../links/webrtc/ice-urls.js';
 import { hostAndPort, transitOf } from '../../links/transit.js';
 import { isAuto, parseAddress } from '../../rooms/address.js';
@@ -23,15 +24,24 @@ type Options = ConnectionOptions & NetworkOptions;
 
 /**
  * Tries what a transfer with these options would need, and yields each finding as it is made, a summary last.
- * It contacts only the servers that the transfer would, and throws only `usage` and `aborted`.
+ * It contacts only the servers that the transfer would, and throws only `usage`, `aborted` and what `onLog` does.
  */
 export async function* diagnose(options: Options, signal: AbortSignal): AsyncGenerator<Finding> {
   checkInterface(options.interface);
   checkPort(options.port);
+  const scope = new Scope({ onLog: options.onLog, signal });
   const findings: Finding[] = [];
-  for await (const finding of examine(options, signal)) {
-    findings.push(finding);
-    yield finding;
+  try {
+    for await (const finding of examine(
+      { ...options, onLog: (line) => scope.reporter.log(line) },
+      scope.signal,
+    )) {
+      if (scope.signal.aborted) throw abortError(scope.signal);
+      findings.push(finding);
+      yield finding;
+    }
+  } finally {
+    scope.close();
   }
   yield summarize(findings, options);
 }
