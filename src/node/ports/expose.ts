@@ -5,7 +5,7 @@ import type { Reporter } from '../../base/events.js';
 import { abortable } from '../../base/waiting.js';
 import type { Address } from '../../links/signals.js';
 import { hostAndPort } from '../../links/transit.js';
-import type { Multiplexer } from '../../streams/multiplexer.js';
+import { MOST_STREAMS, type Multiplexer } from '../../streams/multiplexer.js';
 import type { Stream } from '../../streams/stream.js';
 import { reasonOf } from '../disk/reasons.js';
 import { forward, Forwards, SOCKET_OPTIONS } from './forward.js';
@@ -39,7 +39,11 @@ export async function expose(
     reporter.log(`a forwarded connection failed: ${messageOf(error)}`),
   );
   try {
-    for (;;) forwards.add(serve(await streams.accept()));
+    for (;;) {
+      // A stream that the peer resets stops counting toward its limit at once, while its socket may last.
+      await forwards.fewerThan(MOST_STREAMS);
+      forwards.add(serve(await streams.accept()));
+    }
   } finally {
     await forwards.settled();
   }

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import { finished } from 'node:stream/promises';
-import { onAbort } from '../../base/waiting.js';
+import { Condition, NEVER, onAbort } from '../../base/waiting.js';
 import { type Endpoint, splice } from '../../streams/endpoint.js';
 import type { Stream } from '../../streams/stream.js';
 import { receiveInto, sendFrom, write } from './pump.js';
@@ -45,6 +45,7 @@ export async function forward(socket: Socket, stream: Stream, signal: AbortSigna
 /** The forwards under way on one connection. */
 export class Forwards {
   readonly #running = new Set<Promise<void>>();
+  readonly #ended = new Condition();
   readonly #failed: (error: unknown) => void;
 
   constructor(failed: (error: unknown) => void) {
@@ -52,10 +53,16 @@ export class Forwards {
   }
 
   add(forwarding: Promise<void>): void {
-    const running: Promise<void> = forwarding
-      .catch(this.#failed)
-      .finally(() => this.#running.delete(running));
+    const running: Promise<void> = forwarding.catch(this.#failed).finally(() => {
+      this.#running.delete(running);
+      this.#ended.notify();
+    });
     this.#running.add(running);
+  }
+
+  /** Resolves once fewer than `count` are under way. */
+  fewerThan(count: number): Promise<void> {
+    return this.#ended.until(() => this.#running.size < count, NEVER);
   }
 
   /** Resolves once each has delivered what it holds, or failed. */

@@ -1,9 +1,12 @@
 // `nt expose` and `nt connect` as real processes, between real sockets.
 import { once } from 'node:events';
 import { expect, test } from 'vitest';
+import { AsyncQueue } from '../../../src/base/queue.js';
 import { guestCode, join, scoped } from '../../../src/connection/index.js';
 import { nodePlatform } from '../../../src/node/platform.js';
-import { encode } from '../../../src/streams/messages.js';
+import { expose } from '../../../src/node/ports/expose.js';
+import { decode, encode } from '../../../src/streams/messages.js';
+import { MOST_STREAMS, Multiplexer } from '../../../src/streams/multiplexer.js';
 import { LOOPBACK, nt } from '../../support/nt.js';
 import { echoService, forwarded, readToEnd, service } from '../../support/ports.js';
 import { noise } from '../../support/scratch.js';
@@ -100,6 +103,27 @@ test('a guest that names another address still reaches only the exposed one', as
     });
   });
   expect(reached).toEqual(['exposed']);
+});
+
+test('a guest that resets each stream at once cannot have more than 1,024 sockets opened', async () => {
+  const address = { host: '127.0.0.1', port: await echoService() };
+  const [inbox, stop] = [new AsyncQueue(), new AbortController()];
+  let taken = 0;
+  const openAndReset = () => ['open', 'close'].forEach((type) => inbox.push(encode(type, 2 * taken + 1)));
+  const channel = {
+    receive: () => inbox.take(stop.signal),
+    async send(message) {
+      if (decode(message).type === 'close' && ++taken < 2 * MOST_STREAMS) openAndReset();
+    },
+  };
+  const exposing = expose(new Multiplexer(channel, 'host'), address, { emit() {}, log() {} }, stop.signal);
+  openAndReset();
+  // All of that takes only microtasks, so every socket is still connecting, as to a service that is slow to accept.
+  await new Promise((resolve) => queueMicrotask(() => process.nextTick(resolve)));
+  const connecting = taken;
+  stop.abort();
+  await expect(exposing).rejects.toMatchObject({ code: 'aborted' });
+  expect(connecting).toBe(MOST_STREAMS);
 });
 
 test('a port that is taken spends no code, and - joins stdin and stdout', async () => {
