@@ -34,7 +34,8 @@ const Ranges = v.pipe(v.array(v.tuple([Count, Count])), v.maxLength(MAX_RANGES))
 const Flag = v.optional(v.boolean(), false);
 const Reason = v.pipe(
   v.string(),
-  v.transform((text) => text.slice(0, MAX_REASON_LENGTH)),
+  // A copy, since a slice would keep the whole string in memory.
+  v.transform((text) => [...text.slice(0, MAX_REASON_LENGTH)].join('')),
 );
 const BODIES = {
   offer: v.object({

@@ -2,9 +2,12 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { expect, test } from 'vitest';
 import { BrowserSink } from '../../src/browser/sinks/sink.js';
 import { openSource } from '../../src/node/disk/index.js';
+import { encode, parse } from '../../src/transfer/messages.js';
 import { failing } from '../node/disk/faults.js';
 import { grow, read } from '../node/disk/trees.js';
 import { noise, scratch } from '../support/scratch.js';
@@ -96,4 +99,15 @@ test.each([
     dir: scratch(),
   });
   expect(error.code).toBe('protocol');
+});
+
+test('of a long reason, only the start stays in memory', () => {
+  setFlagsFromString('--expose-gc');
+  const collect = runInNewContext('gc');
+  const heapBytes = () => (collect(), process.memoryUsage().heapUsed);
+  const body = encode('skip', { path: 'a', reason: 'x'.repeat(MIB / 2) }).subarray(1);
+  const before = heapBytes();
+  const kept = Array.from({ length: 100 }, () => parse('skip', { body }));
+  expect(heapBytes() - before).toBeLessThan(10 * MIB);
+  expect(kept[0].reason).toBe('x'.repeat(200));
 });
