@@ -79,6 +79,33 @@ describe('the part', () => {
     expect(fs.readdirSync(dir)).toEqual(['top.nt-part']);
   });
 
+  test.each([
+    ['a file', 'top', (part) => fs.writeFileSync(join(part, 'extra'), 'extra')],
+    ['a link', 'top/done', (part) => fs.symlinkSync('/', join(part, 'done/extra'))],
+  ])('%s that is added fails both sides', async (_, folder, add) => {
+    const [from, dir] = [join(grow({ top: { done: { f: 'f' }, open: BIG } }), 'top'), scratch()];
+    const tap = midway(() => add(join(dir, 'top.nt-part')));
+    expectBothToFail(await attempt(from, { dir }, { tap }), folder);
+    expect(fs.readdirSync(dir)).toEqual(['top.nt-part']);
+  });
+
+  test('may gain the files that a system makes for itself', async () => {
+    const [from, dir] = [join(grow({ top: { '._a': 'sent', open: BIG } }), 'top'), scratch()];
+    const names = ['.DS_Store', '._open', 'Thumbs.db'];
+    const tap = midway(() => names.forEach((name) => fs.writeFileSync(join(dir, 'top.nt-part', name), '')));
+    await carry(from, { dir }, { tap });
+    expect(fs.readdirSync(join(dir, 'top')).sort()).toEqual([...names, '._a', 'open'].sort());
+  });
+
+  test('of a file draws a warning before the question, since it may be of another file', async () => {
+    const [dir, reporter] = [grow({ 'f.nt-part': 'mine' }), recorder()];
+    await attempt(join(grow({ f: 'longer than that' }), 'f'), await openSink({ dir }, reporter), {
+      receive: { accept: () => false },
+    });
+    expect(reporter.warnings()).toEqual([expect.stringMatching(/"f\.nt-part".*overwrites the rest/)]);
+    expect(read(dir)).toEqual({ 'f.nt-part': 'mine' });
+  });
+
   test("that a different transfer left draws a warning before the question, and this one's does not", async () => {
     const from = join(grow({ d: { f: 'file' } }), 'd');
     for (const [part, expected] of [

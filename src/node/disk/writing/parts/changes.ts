@@ -7,7 +7,10 @@ import { disk, diskError, hasCode } from '../../disk.js';
 import { changeOf, type Change } from '../../versions.js';
 import type { SaveContext } from '../context.js';
 
-export function partChanged({ path }: Entry, change: Change): NtError {
+/** What file managers and file systems put in a folder by themselves, and would put there on every try. */
+const SYSTEM_FILE = /^(\.DS_Store|\.directory|Thumbs\.db|desktop\.ini)$|^\.(_|nfs|fuse_hidden|smbdelete)/i;
+
+export function partChanged({ path }: Entry, change: Change | 'had something added to it'): NtError {
   return new NtError('disk', `The received "${path}" ${change} before the transfer was complete.`, {
     hint: 'Something else changed the .nt-part. Leave it alone, and send again: what is intact is kept.',
   });
@@ -27,19 +30,32 @@ export async function checkPart(
 
 /** Looks at every entry that has been made. One in a folder whose mode now shuts us out is passed over. */
 export async function checkParts(context: SaveContext): Promise<void> {
-  const { layout, skipped, signal } = context;
+  const { layout, versions, skipped, signal } = context;
+  /** By depth, how many entries were made in the folder being visited. Counted, since a disk may respell names. */
+  const made: number[] = [];
   for (const local of layout.entries()) {
-    const { entry, index, path, leaving } = local;
+    const { entry, index, name, path, leaving } = local;
     if (signal.aborted) throw abortError(signal);
-    if (leaving || skipped.has(index)) continue;
+    if (skipped.has(index)) continue;
+    if (!leaving) {
+      const exists = entry.kind === 'folder' || versions.get(index) !== undefined;
+      if (exists && !SYSTEM_FILE.test(name)) made[entry.depth] = (made[entry.depth] ?? 0) + 1;
+      made[entry.depth + 1] = 0;
+    }
     try {
       const now = await disk.find(path);
       if (entry.kind !== 'folder') await checkPart(context, local, now);
       else if (!now?.isDirectory()) throw partChanged(entry, now ? 'was replaced' : 'vanished');
+      else if (leaving && (await countEntries(path, now)) > (made[entry.depth + 1] ?? 0))
+        throw partChanged(entry, 'had something added to it');
     } catch (cause) {
       if (!hasCode(cause, 'EACCES')) throw diskError(`check "${entry.path}"`, cause);
     }
   }
+}
+
+async function countEntries(folder: string, stats: Stats): Promise<number> {
+  return (await disk.list(folder, stats)).filter((name) => !SYSTEM_FILE.test(String(name))).length;
 }
 
 /** Reads what an earlier attempt left. A change meanwhile shows when the file is opened for writing. */

@@ -116,7 +116,7 @@ export class PartWriter {
     await claim.guard();
     if (entry.kind === 'file') this.#file = await PartFile.open(this.#context, local, length);
     if (entry.kind !== 'folder') return;
-    this.#shutsOut ||= !(entry.mode & 0o100);
+    this.#shutsOut ||= (entry.mode & 0o500) !== 0o500;
     if (!versions.get(index)) await disk.mkdir(path, 0o700);
   }
 

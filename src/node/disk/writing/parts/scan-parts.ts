@@ -94,9 +94,10 @@ export async function scanParts(layout: Layout, claim: Claim, signal: AbortSigna
   return { held, versions };
 }
 
-/** A warning for each part from which `scanParts` would remove something. */
+/** A warning for each part from which `scanParts` would remove something, and each that may be another file's. */
 export async function describeLosses(layout: Layout, claim: Claim, signal: AbortSignal): Promise<string[]> {
   const losses = new Map<Root, { count: number; names: string[] }>();
+  const doubts: string[] = [];
   function note(path: LocalPath, root: Root): void {
     const loss = losses.get(root) ?? { count: 0, names: [] };
     losses.set(root, loss);
@@ -110,12 +111,18 @@ export async function describeLosses(layout: Layout, claim: Claim, signal: Abort
     async reusable({ entry, path, root }, stats) {
       if (entry.kind === 'folder') await unlock(path, stats);
       else if (stats.size > entry.size) note(path, root);
+      // Only the hashes can tell, and they come after the question.
+      else if (entry.depth === 0 && stats.size > 0)
+        doubts.push(
+          `"${basename(path)}" was left by an earlier transfer. Accepting keeps what matches this offer, and overwrites the rest.`,
+        );
     },
   });
-  return Array.from(losses, ([{ entry, part }, { count, names }]) => {
+  const certain = Array.from(losses, ([{ entry, part }, { count, names }]) => {
     const more = count > names.length ? ` and ${count - names.length} more` : '';
     const effect =
       entry.kind === 'file' ? 'overwrites it' : `deletes or overwrites ${names.join(', ')}${more} in it`;
     return `"${basename(part)}" was left by a different transfer. Accepting ${effect}. To keep it, rename it first.`;
   });
+  return [...certain, ...doubts];
 }
