@@ -1,5 +1,6 @@
 import type { Clock } from '../base/clock.js';
 import type { ByteStream } from '../links/byte-stream.js';
+import type { TransitAccess } from '../links/relays/transit.js';
 import type { Address } from '../links/signals.js';
 import type { TcpPort } from '../links/tcp.js';
 import type { Network } from '../rooms/network.js';
@@ -48,6 +49,6 @@ export interface WormholePlatform {
     listen(accept: (stream: ByteStream) => void): Promise<Omit<TcpPort, 'connect'>>;
     dial(address: Address, signal: AbortSignal): Promise<ByteStream>;
   };
-  dialRelay(address: Address, signal: AbortSignal): Promise<ByteStream>;
+  dialRelay: TransitAccess['dial'];
   openSpool(size: number): Promise<ZipSpool>;
 }

@@ -102,12 +102,22 @@ test('a stream that keeps its chunks gets its own', async () => {
   expect((await collected).equals(BYTES)).toBe(true);
 });
 
-test("behind a proxy, everything goes through it to the peer's relay", async () => {
+test('behind a proxy, everything goes through it to the relay', async () => {
   const { transfer, mailbox } = await site();
   const [{ transit, port }, { proxy, asked }] = [await transitRelay(), await connectProxy()];
-  const { received } = await transfer({ bytes: BYTES }, { transit, path: 'relay' }, { proxy });
+  const { received } = await transfer({ bytes: BYTES }, { transit, path: 'relay' }, { transit, proxy });
   expect(received).toMatchObject({ path: 'relay', bytes: BYTES.length });
   expect(asked).toEqual([`127.0.0.1:${mailbox.port}`, `127.0.0.1:${port}`]);
+});
+
+test("a peer's relay on a private network is not dialled through a proxy", async () => {
+  const { send, receive, mailbox } = await site();
+  const [{ transit }, { proxy, asked }] = [await transitRelay(), await connectProxy()];
+  const refused = new AbortController();
+  const onLog = (line) => line.includes('is not on the internet') && refused.abort();
+  send({ bytes: BYTES }, { transit, path: 'relay' });
+  const { failed } = await receive({ proxy, onLog, signal: refused.signal });
+  expect([failed, asked]).toEqual(['aborted', [`127.0.0.1:${mailbox.port}`]]);
 });
 
 test('with no way between them, both sides say so', async () => {

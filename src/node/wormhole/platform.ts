@@ -4,11 +4,12 @@ import { crc32 } from 'node:zlib';
 import { systemClock } from '../../base/clock.js';
 import type { Reporter } from '../../base/events.js';
 import type { WormholePlatform } from '../../wormhole/platform.js';
-import { connectDirectly, dialServer } from '../network/dial.js';
+import { connectDirectly } from '../network/dial.js';
 import { checkInterface } from '../network/interfaces.js';
 import { checkPort } from '../network/ports.js';
 import { socketStream } from '../network/socket-stream.js';
 import { dialPeer, listenOn } from '../network/tcp.js';
+import { transitAccess } from '../network/transit.js';
 import type { ReceiveOptions } from '../options.js';
 import { serverNetwork } from '../rendezvous.js';
 import { loadSecretbox } from './secretbox.js';
@@ -37,7 +38,7 @@ export function wormholePlatform(options: ReceiveOptions, reporter: Reporter): W
               signal,
             ),
         },
-    dialRelay: (address, signal) => dialServer(address, { proxy }, signal),
+    dialRelay: (...args) => transitAccess(options).dial(...args),
     openSpool: async (size) => (await import('./spool.js')).openSpool(spoolFolder, size),
   };
 }

@@ -89,10 +89,12 @@ export class Transit {
     for (const [name, address] of relays) {
       const open = async (): Promise<ByteStream> => {
         await sleep(platform.clock, direct ? RELAY_DELAY_MS : 0, signal);
-        return platform.dialRelay(address, signal).catch((error: unknown) => {
-          this.#relayFailure = messageOf(error);
-          throw error;
-        });
+        return platform
+          .dialRelay(address, { isOurs: address === ownRelay }, signal)
+          .catch((error: unknown) => {
+            this.#relayFailure = messageOf(error);
+            throw error;
+          });
       };
       void this.#attempt(`the relay ${name}`, 'relay', open, ticket);
     }
