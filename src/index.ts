@@ -2,7 +2,9 @@
 import type { Server, ServerOptions } from '../signaling/index.js';
 import type { Outcome } from './base/events.js';
 import * as connection from './connection/index.js';
+import type { Contact, ContactStore } from './contacts/store.js';
 import { nodeCodec } from './node/codec.js';
+import type { PairOptions, SendToOptions } from './node/contacts/index.js';
 import { openSink, openSource } from './node/disk/index.js';
 import type {
   HostOptions,
@@ -31,6 +33,8 @@ export type {
   RequestOptions,
   SendOptions,
 } from './node/options.js';
+export { type Contact, type ContactBook, type ContactStore, memoryStore } from './contacts/store.js';
+export type { PairOptions, SendToOptions } from './node/contacts/index.js';
 export type { SendManyOptions } from './node/send-many.js';
 export type { DuplexStream, StreamConnection as Connection } from './streams/connection.js';
 
@@ -107,10 +111,56 @@ export function join(code: string, options: JoinOptions = {}): Promise<StreamCon
   );
 }
 
+/** The contacts in a file: unless `path` is given, the one that the command uses. */
+export function fileStore(path?: string): ContactStore {
+  const open = async (): Promise<ContactStore> =>
+    (await import('./node/contacts/file-store.js')).fileStore(path);
+  return { read: async () => (await open()).read(), update: async (change) => (await open()).update(change) };
+}
+
+/** Reports a code by the `code` event, and stores whoever joins with it as the contact `name`. */
+export function hostPairing(name: string, options: PairOptions): Promise<Contact> {
+  return connection.scoped(options, async (scope) => (await contacts()).pair({ name }, options, scope));
+}
+
+/** Stores the host of `code` as the contact `name`. Both functions resolve once both sides have stored the other. */
+export function joinPairing(name: string, code: string, options: PairOptions): Promise<Contact> {
+  return connection.scoped(options, async (scope) => (await contacts()).pair({ name, code }, options, scope));
+}
+
+/** As `send`, with no code, to the inbox of the contact `to`. Waits for the inbox to come. */
+export function sendToContact(
+  input: Input,
+  options: SendToOptions & { to: string; store: ContactStore },
+): Promise<Outcome> {
+  return connection.scoped(options, async (scope) =>
+    (await contacts()).sendToName(options.to, input, options, scope),
+  );
+}
+
+/** As `send`, with no code, to the inbox that has the drop `to`. Waits for the inbox to come. */
+export function sendToDrop(
+  input: Input,
+  options: SendToOptions & { to: string; password: string },
+): Promise<Outcome> {
+  return connection.scoped(options, async (scope) =>
+    (await contacts()).sendToDrop({ name: options.to, password: options.password }, input, options, scope),
+  );
+}
+
+/** Makes a drop in the store, or changes its password. Only a verifier is stored. */
+export async function setDropPassword(store: ContactStore, name: string, password: string): Promise<void> {
+  return (await import('./contacts/drops/drop.js')).setDropPassword(store, name, password);
+}
+
 /** Starts a signaling server, with STUN, the relay and the web page. Resolves once it listens. */
 export async function createServer(options: ServerOptions = {}): Promise<Server> {
   const signaling = await import('../signaling/index.js');
   return signaling.createServer({ ...options, page: options.page ?? pageFolder() });
+}
+
+function contacts(): Promise<typeof import('./node/contacts/index.js')> {
+  return import('./node/contacts/index.js');
 }
 
 /** The destination is opened first, so that a bad one costs no code. */

@@ -21,7 +21,7 @@ interface Traits {
 }
 
 /** What a connection is for, named for the host's command. A code is good for one purpose only. */
-export type Purpose = 'send' | 'send-many' | 'request' | 'pipe' | 'expose';
+export type Purpose = 'send' | 'send-many' | 'request' | 'pair' | 'pipe' | 'expose';
 
 export const PURPOSES: Record<Purpose, Traits> = {
   send: {
@@ -50,6 +50,7 @@ export const PURPOSES: Record<Purpose, Traits> = {
     hasPage: true,
     sides: { host: 'receiver', guest: 'sender' },
   },
+  pair: { tag: 'id', number: 2, use: 'pairing', verb: 'pair NAME' },
   pipe: { tag: 'io', number: 3, use: 'a pipe', verb: 'pipe' },
   expose: { tag: 'tcp', number: 4, use: 'a TCP port', verb: 'connect' },
 };

@@ -5,8 +5,10 @@ import { NtError } from '../base/errors.js';
 import { completionCommand } from './commands/completion/command.js';
 import { configCommand } from './commands/config/command.js';
 import { connectCommand } from './commands/connect/command.js';
+import { contactsCommand } from './commands/contacts/command.js';
 import { doctorCommand } from './commands/doctor/command.js';
 import { exposeCommand } from './commands/expose/command.js';
+import { pairCommand } from './commands/pair/command.js';
 import { pipeCommand } from './commands/pipe/command.js';
 import { recvCommand } from './commands/recv/command.js';
 import { requestCommand } from './commands/request/command.js';
@@ -39,7 +41,15 @@ export async function buildProgram({
       ),
     );
   for (const make of TRANSFER_COMMANDS) program.addCommand(make());
-  for (const make of [requestCommand, pipeCommand, exposeCommand, connectCommand]) program.addCommand(make());
+  for (const make of [
+    requestCommand,
+    pipeCommand,
+    exposeCommand,
+    connectCommand,
+    pairCommand,
+    contactsCommand,
+  ])
+    program.addCommand(make());
   if (withServer) program.addCommand((await import('./commands/serve/command.js')).serveCommand());
   program
     .addCommand(configCommand())
@@ -90,7 +100,7 @@ export function wantsJson(args: string[]): boolean {
 /** An issued code, a link or a pasted line, or a name and a secret: anything else is a mistyped command. */
 const CODE_SHAPE = /^\W?\d|:\/\/|\S\s+\S|^[^-/\\]+-[^/\\]{8,}$/;
 const COMMAND_NAME =
-  /^(send|recv|receive|request|pipe|expose|connect|serve|config|doctor|web-export|completion|help)$/;
+  /^(send|recv|receive|request|pipe|expose|connect|pair|contacts|serve|config|doctor|web-export|completion|help)$/;
 
 /** Puts the command first, wherever it stood, and supplies the one that was implied. */
 export function route(args: string[]): string[] {
@@ -105,6 +115,7 @@ export function route(args: string[]): string[] {
   const { index, arg } = first;
   const rest = args.toSpliced(index, 1);
   if (arg === 'config' && rest.length === 0) return ['config', 'list'];
+  if (arg === 'contacts' && rest.every((word) => word === '--json')) return ['contacts', 'list', ...rest];
   if (COMMAND_NAME.test(arg)) return [arg, ...rest];
   if (words.some((word) => /^--code(=|$)/.test(word.arg))) return ['recv', ...args];
   if (existsSync(arg))

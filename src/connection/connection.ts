@@ -66,6 +66,11 @@ export class Connection {
     return path;
   }
 
+  /** 32 bytes that only the two sides know, for a use of the caller's own. */
+  derive(label: string): Uint8Array {
+    return this.#keys.derive(label);
+  }
+
   /** Resolves once nobody whose word is needed has refused the digits. A side that asks shows no address before. */
   async confirm(pq: boolean): Promise<void> {
     const { confirmSas } = this.#setup.options;

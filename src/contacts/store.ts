@@ -1,4 +1,5 @@
 import type { Role } from '../base/role.js';
+import type { Verifier } from '../handshake/drop/password.js';
 
 /** A peer that this side has paired with. */
 export interface Contact {
@@ -16,7 +17,7 @@ export interface Contact {
 export interface Drop {
   name: string;
   /** SPAKE2+'s registration record and the salt of its scrypt, in hex. It can check the password, but not replace it. */
-  verifier: { salt: string; w0: string; L: string };
+  verifier: Verifier;
   /** The wrong guesses that have not been forgiven yet, and the time of the last, in milliseconds since 1970. */
   guesses?: { count: number; at: number };
 }

@@ -4,14 +4,15 @@
 //   host <- guest   reveal    nonce, key confirmation
 import { equalBytes } from '@noble/curves/utils.js';
 import { concatBytes } from '@noble/hashes/utils.js';
-import { NtError, toNtError } from '../base/errors.js';
+import { NtError } from '../base/errors.js';
 import type { Purpose } from '../base/purpose.js';
 import type { RoomChannel } from '../rooms/room.js';
-import { KEM_IDS, KEM_NAMES, type KemKeyPair } from './kems.js';
-import { ABORT, ANY_START, CONFIRM, CONFIRMATION_BYTES, START, REPLY, REVEAL } from './messages.js';
-import { decode, encode, type Format, versionsFor } from './messages.js';
-import { loadKem, type Prepared } from './prepare.js';
-import { errorFor, malformed, mismatch, Refusal, wrongCode } from './refusal.js';
+import { afterGuess, agreeOnVersion, exchange, fromPeer, intent, keyPairFor } from './exchange.js';
+import { type Peer, read, splitConfirmation } from './exchange.js';
+import { KEM_IDS, type KemKeyPair } from './kems.js';
+import { ANY_START, CONFIRM, encode, REPLY, REVEAL, START, versionsFor } from './messages.js';
+import type { Prepared } from './prepare.js';
+import { malformed, Refusal, wrongCode } from './refusal.js';
 import { commitmentTo, identities, keySchedule, passwordScalar, type Keys } from './schedule.js';
 import { startSpake2, type Spake2 } from './spake2.js';
 
@@ -23,11 +24,8 @@ export interface Binding {
   beforeGuess?: () => Promise<void>;
 }
 
-interface Side extends Prepared, Pick<Binding, 'purpose' | 'beforeGuess'> {
+interface Side extends Prepared, Peer, Pick<Binding, 'purpose' | 'beforeGuess'> {
   spake2: Spake2;
-  send(message: Uint8Array): void;
-  /** The next message. Rejects if it is an abort. */
-  receive(): Promise<Uint8Array>;
 }
 
 /** A second use of a share would give the peer a second guess. */
@@ -40,40 +38,35 @@ const spent = new WeakSet<Prepared>();
 export async function handshake(
   room: RoomChannel,
   prepared: Prepared,
-  { secret, roomId, purpose, beforeGuess }: Binding,
+  binding: Binding,
   signal: AbortSignal,
 ): Promise<Keys> {
   if (spent.has(prepared)) throw new NtError('internal', 'A prepared handshake was used twice.');
   spent.add(prepared);
-  const { role, ephemeral, kem } = prepared;
-  const side: Side = {
-    ...prepared,
-    purpose,
-    beforeGuess,
-    spake2: startSpake2(
-      role,
-      ephemeral,
-      passwordScalar(secret, roomId),
-      identities(roomId, kem !== undefined, purpose),
-    ),
-    send: (message) => room.send(message),
-    async receive() {
-      const message = await room.receive(signal);
-      const abort = decode(ABORT, message);
-      if (!abort) return message;
-      const { reason, versions } = abort;
-      throw reason === 'version' && versions
-        ? mismatch(role, purpose, { ...abort, versions })
-        : errorFor(reason);
-    },
-  };
-  try {
-    return await (role === 'host' ? asHost(side) : asGuest(side));
-  } catch (thrown) {
-    if (!(thrown instanceof Refusal)) throw thrown;
-    room.send(encode(ABORT, { reason: thrown.reason, ...intent(purpose) }));
-    throw thrown.error;
-  }
+  const { purpose, beforeGuess } = binding;
+  const spake2 = spake2For(prepared, binding);
+  const steps = prepared.role === 'host' ? asHost : asGuest;
+  return exchange(room, prepared.role, purpose, signal, (peer) =>
+    steps({ ...prepared, ...peer, purpose, beforeGuess, spake2 }),
+  );
+}
+
+/**
+ * What a guest will reply to a host of this release that uses the KEM it expects. The reply depends on nothing else
+ * in `start`, so it can be sent first, which saves a message where messages are dear.
+ */
+export function earlyReply(prepared: Prepared, binding: Binding): Uint8Array {
+  const version = Math.max(...versionsFor(binding.purpose));
+  return replyOf(version, spake2For(prepared, binding), prepared.nonce, prepared.keyPair);
+}
+
+function spake2For({ role, ephemeral, kem }: Prepared, { secret, roomId, purpose }: Binding): Spake2 {
+  const ids = identities(roomId, kem !== undefined, purpose);
+  return startSpake2(role, ephemeral, passwordScalar(secret, roomId), ids);
+}
+
+function replyOf(version: number, { share }: Spake2, nonce: Uint8Array, keyPair?: KemKeyPair): Uint8Array {
+  return encode(REPLY, { version, share, commitment: commitmentTo(nonce), publicKey: keyPair?.publicKey });
 }
 
 async function asHost(side: Side): Promise<Keys> {
@@ -112,8 +105,7 @@ async function asGuest(side: Side): Promise<Keys> {
   if (pq !== (side.kem !== undefined)) throw new Refusal('mode');
   const keyPair = pq ? await keyPairFor(kem, side) : undefined;
 
-  const commitment = commitmentTo(nonce);
-  const reply = encode(REPLY, { version, share: spake2.share, commitment, publicKey: keyPair?.publicKey });
+  const reply = replyOf(version, spake2, nonce, keyPair);
   side.send(reply);
   const result = spake2.finish(share);
 
@@ -126,58 +118,4 @@ async function asGuest(side: Side): Promise<Keys> {
   const reveal = encode(REVEAL, { nonce });
   side.send(concatBytes(reveal, schedule.confirmation('guest', reveal)));
   return schedule.keys(version, nonce);
-}
-
-function read<T>(format: Format<T>, message: Uint8Array, what: string): T {
-  const fields = decode(format, message);
-  if (fields === undefined) throw malformed(what);
-  return fields;
-}
-
-function splitConfirmation(message: Uint8Array): [body: Uint8Array, confirmation: Uint8Array] {
-  return [message.subarray(0, -CONFIRMATION_BYTES), message.subarray(-CONFIRMATION_BYTES)];
-}
-
-/** What this side has come for. Version 1's messages name no purpose. */
-function intent(purpose: Purpose): { versions: readonly number[]; purpose?: Purpose } {
-  return { versions: versionsFor(purpose), ...(purpose !== 'send' && { purpose }) };
-}
-
-function agreeOnVersion(purpose: Purpose, theirs: { versions: number[]; purpose: string }): number {
-  const common = versionsFor(purpose).filter((version) => theirs.versions.includes(version));
-  if (common.length === 0 || theirs.purpose !== purpose)
-    throw new Refusal('version', mismatch('guest', purpose, theirs));
-  return Math.max(...common);
-}
-
-async function keyPairFor(id: number | undefined, { kem, keyPair, random }: Prepared): Promise<KemKeyPair> {
-  if (id === undefined) throw malformed('first message');
-  const name = KEM_NAMES.find((known) => KEM_IDS[known] === id);
-  if (name === undefined) throw new Refusal('kem');
-  if (keyPair && name === kem?.name) return keyPair;
-  try {
-    return await (await loadKem(name, random)).generate();
-  } catch (thrown) {
-    throw new Refusal('kem', toNtError(thrown));
-  }
-}
-
-/** Hands the peer's bytes to the KEM, which alone can tell whether they are valid. */
-async function fromPeer<T>(
-  what: string,
-  bytes: Uint8Array | undefined,
-  use: (bytes: Uint8Array) => Promise<T>,
-): Promise<T> {
-  if (bytes === undefined) throw malformed(what);
-  return use(bytes).catch(() => Promise.reject(malformed(what)));
-}
-
-/**
- * The host's confirmation lets the peer test its guess. A guesser must not be able to pass its
- * failure off as something harmless, by leaving, by silence or by giving another reason.
- */
-function afterGuess(thrown: unknown): never {
-  const { code } = toNtError(thrown);
-  if (code === 'aborted' || code === 'wrong-code') throw thrown;
-  throw wrongCode('The other side gave up before proving that it knows the code.');
 }

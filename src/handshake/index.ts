@@ -1,4 +1,4 @@
-export { handshake, type Binding } from './handshake.js';
+export { earlyReply, handshake, type Binding } from './handshake.js';
 export { KEM_NAMES, type KemName } from './kems.js';
 export { prepareHandshake, type Prepared } from './prepare.js';
 export type { Keys } from './schedule.js';

@@ -12,6 +12,7 @@ export function versionsFor(purpose: Purpose): readonly number[] {
 
 export const NONCE_BYTES = 32;
 export const CONFIRMATION_BYTES = 32;
+export const SALT_BYTES = 16;
 const HASH_BYTES = 32;
 /** Version 1 needs under 3 kB. The rest is for later ones. */
 const MAX_MESSAGE_BYTES = 32 * 1024;
@@ -53,6 +54,11 @@ export const REPLY = format(
 );
 export const CONFIRM = format(3, v.object({ nonce, enc: v.optional(bytes) }));
 export const REVEAL = format(4, v.object({ nonce }));
+
+export const DROP_START = format(1, v.object({ kem: whole, salt: v.pipe(bytes, v.length(SALT_BYTES)) }));
+export const DROP_REPLY = format(2, v.object({ version: whole, share, publicKey: bytes }));
+export const DROP_CONFIRM = format(3, v.object({ share, enc: bytes }));
+export const DROP_REVEAL = format(4, v.object({}));
 
 export function encode({ type }: Format<unknown>, fields: Record<string, unknown>): Uint8Array {
   const entries = Object.entries(fields).map(([name, value]) => [

@@ -76,3 +76,11 @@ export function keySchedule(
     }),
   };
 }
+
+/** The keys of a drop. Nothing commits to its digits, so they are never shown. */
+export function dropKeys(version: number, sharedKey: Uint8Array, hpkeSecret: Uint8Array): Keys {
+  const ikm = concatBytes(sharedKey, hpkeSecret);
+  const derive = (label: string): Uint8Array =>
+    hkdf(sha256, ikm, undefined, lengthPrefixed(utf8ToBytes('nt/2 drop key'), utf8ToBytes(label)), KEY_BYTES);
+  return { version, sas: '', derive };
+}

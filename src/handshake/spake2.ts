@@ -14,7 +14,7 @@ export type Point = typeof Point.BASE;
 /** A copy of the generator. On the original, noble first builds a table that one use never pays for. */
 const P = Point.fromAffine(Point.BASE.toAffine());
 /** M and N, uncompressed to save two square roots. */
-const MASKS: Record<Role, Point> = {
+export const MASKS: Record<Role, Point> = {
   host: Point.fromHex(
     '04886e2f97ace46e55ba9dd7242579f2993b64e16ef3dcab95afd497333d8fa12f' +
       '5ff355163e43ce224e0b0e65ff02ac8e5c7be09419c785e0ca547d55a12e2d20',
@@ -54,6 +54,15 @@ export function ephemeral(x: bigint): Ephemeral {
   return { x, X: P.multiply(x) };
 }
 
+/**
+ * Only a share made from a right guess cancels out, so refusing it here would answer that guess in passing.
+ * With our own point in its place, the peer cannot know the shared point, and fails at the key confirmation.
+ */
+export function unmask(peerShare: Point, mask: Point, own: Point): Point {
+  const unmasked = peerShare.subtract(mask);
+  return unmasked.is0() ? own : unmasked;
+}
+
 export interface Spake2Result {
   Ke: Uint8Array;
   /** The key confirmation that `role` sends, bound to `aad`. */
@@ -71,10 +80,7 @@ export function startSpake2(role: Role, { x, X }: Ephemeral, w: bigint, ids: Rec
   return {
     share,
     finish(peerShare) {
-      // Only a share made from a right guess cancels out, so refusing it here would answer that guess in
-      // passing. With our own point in its place, the peer cannot know K, and fails at the key confirmation.
-      const unmasked = peerShare.subtract(peerMask);
-      const Y = unmasked.is0() ? X : unmasked;
+      const Y = unmask(peerShare, peerMask, X);
       const shares = [share, peerShare.toBytes(false)];
       if (role === 'guest') shares.reverse();
       const [A, B, K] = [utf8ToBytes(ids.host), utf8ToBytes(ids.guest), Y.multiply(x).toBytes(false)];

@@ -7,8 +7,9 @@ const TRANSFER_TYPES =
   'Connection DuplexStream HostOptions JoinOptions ErrorCode Input Offer Outcome Path ReceiveOptions ReceiveResult RequestOptions SendOptions Skipped TransferEvent';
 const ENTRY_POINTS = {
   '.': {
-    values: 'NtError createServer host join receive receiveWormhole request send sendMany sendWormhole',
-    types: `${TRANSFER_TYPES} SendManyOptions Server ServerOptions`,
+    values:
+      'NtError createServer fileStore host hostPairing join joinPairing memoryStore receive receiveWormhole request send sendMany sendToContact sendToDrop sendWormhole setDropPassword',
+    types: `${TRANSFER_TYPES} Contact ContactBook ContactStore PairOptions SendToOptions SendManyOptions Server ServerOptions`,
   },
   './browser': {
     values: 'NtError completeCode host join readCode receive request send',

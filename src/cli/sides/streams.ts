@@ -3,6 +3,8 @@ import { NtError } from '../../base/errors.js';
 import type { Purpose } from '../../base/purpose.js';
 import type { Code } from '../../code/index.js';
 import { type Connection, guestCode, host, join, type Scope, scoped } from '../../connection/index.js';
+import { setUp } from '../../connection/setup.js';
+import type { Contact } from '../../contacts/store.js';
 import type { HostOptions } from '../../index.js';
 import { nodePlatform } from '../../node/platform.js';
 import { Multiplexer } from '../../streams/multiplexer.js';
@@ -14,6 +16,8 @@ export interface StreamsJob {
   purpose: Purpose;
   /** Makes this side the guest. */
   code?: Code;
+  /** Makes this side the guest of a contact. */
+  contact?: Contact;
   options: HostOptions;
   flags: OutputFlags;
   display: Display;
@@ -21,11 +25,16 @@ export interface StreamsJob {
 
 /** Connects, runs `work`, and resolves once the peer has all that was written. */
 export function withStreams(
-  { purpose, code, options, flags, display }: StreamsJob,
+  { purpose, code, contact, options, flags, display }: StreamsJob,
   work: (streams: Multiplexer, scope: Scope) => Promise<void>,
 ): Promise<void> {
-  function connect(scope: Scope): Promise<Connection> {
+  async function connect(scope: Scope): Promise<Connection> {
     const platform = nodePlatform(options, scope.reporter);
+    if (contact) {
+      const { visitContact } = await import('../../contacts/meet.js');
+      const absent = options.timeout === undefined ? notThere(contact) : undefined;
+      return visitContact(setUp('guest', purpose, platform, options, scope), contact, absent);
+    }
     if (!code) return host(purpose, platform, options, scope);
     display.wait('Looking for the other side');
     return join(guestCode(code.text, purpose, options), platform, options, scope);
@@ -40,6 +49,12 @@ export function withStreams(
         throw new NtError('peer-lost', 'The other side did not confirm the last bytes.');
     });
     if (flags.json) writeEvent({ event: 'done', path: connection.path });
+  });
+}
+
+function notThere({ name }: Contact): NtError {
+  return new NtError('peer-lost', `"${name}" is not there, or offers this machine nothing.`, {
+    hint: 'It must be running nt expose PORT --to NAME. To wait for it, add --timeout SECONDS.',
   });
 }
 

@@ -16,6 +16,8 @@ export interface Question {
   /** Lines to show first. */
   preface?: string;
   prompt: string;
+  /** Shows nothing of what is typed. */
+  hidden?: boolean;
   /** What Tab may turn the line into. */
   complete?: (line: string) => string[];
   /** Says what is wrong with an answer, and the question is asked again. */
@@ -58,13 +60,14 @@ export async function takeTypeAhead(input: ReadStream): Promise<string> {
 }
 
 async function converse(
-  { prompt, complete, objection }: Question,
+  { prompt, hidden, complete, objection }: Question,
   { input, output }: { input: ReadStream; output: WriteStream },
   signal: AbortSignal,
   inputHasEnded: boolean,
 ): Promise<string | undefined> {
   const completer = (line: string): [string[], string] => [complete?.(line) ?? [], line];
-  const editor = createInterface({ input, output, prompt, completer, terminal: true });
+  const editor = createInterface({ input, prompt, terminal: true, ...(!hidden && { output, completer }) });
+  if (hidden) output.write(prompt);
   const answer = new Promise<string | undefined>((resolve) => {
     editor.on('line', (line) => {
       const problem = objection?.(line);
@@ -83,7 +86,7 @@ async function converse(
     return (line = await abortable(answer, signal));
   } finally {
     editor.close();
-    if (line === undefined) output.write('\n');
+    if (line === undefined || hidden) output.write('\n');
   }
 }
 

@@ -2,6 +2,7 @@
 import { Aes128Gcm, CipherSuite } from '@hpke/core';
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { startProver, startVerifier } from '../../../src/handshake/drop/spake2plus.js';
 import { importKem, PortableHkdf } from '../../../src/handshake/hpke.js';
 import { KEM_IDS } from '../../../src/handshake/kems.js';
 import { decodeShare, ephemeral, startSpake2 } from '../../../src/handshake/spake2.js';
@@ -70,3 +71,26 @@ describe.each([
     }
   });
 });
+
+test.each(vectorsOf('spake2plus-rfc9383'))(
+  'SPAKE2+ of RFC 9383, between $idProver and $idVerifier',
+  (vector) => {
+    const [w0, w1, x, y] = [vector.w0, vector.w1, vector.x, vector.y].map((scalar) => BigInt(`0x${scalar}`));
+    const labels = { ...vector, context: Buffer.from(vector.context) };
+    const prover = startProver(ephemeral(x), { w0, w1 });
+    const verifier = startVerifier(ephemeral(y), { w0, L: decodeShare(unhex(vector.L)) });
+    expect([hex(prover.share), hex(verifier.share)]).toEqual([vector.shareP, vector.shareV]);
+
+    for (const [side, peer] of [
+      [prover, verifier],
+      [verifier, prover],
+    ]) {
+      const { confirmP, confirmV, K_shared } = side.finish(decodeShare(peer.share), labels);
+      expect([confirmP, confirmV, K_shared].map(hex)).toEqual([
+        vector.confirmP,
+        vector.confirmV,
+        vector.K_shared,
+      ]);
+    }
+  },
+);

@@ -6,7 +6,7 @@ export function connectCommand(): Command {
   return addGuestFlags(new Command('connect'))
     .summary('reach a service that nt expose offers')
     .description('Listens here for the service that the code stands for. Without a code, asks for one.')
-    .argument('[code]', 'the code that nt expose printed')
+    .argument('[code|contact]', 'the code that nt expose printed, or the name of a contact')
     .argument('[[address:]port]', 'where to listen (default: a free port on 127.0.0.1), or - for stdio')
     .allowExcessArguments()
     .addHelpText(
@@ -14,6 +14,7 @@ export function connectCommand(): Command {
       examples(
         ['nt connect CODE 8080', 'then open http://localhost:8080'],
         ["ssh -o ProxyCommand='nt connect CODE -' me@there", 'ssh through it'],
+        ["ssh -o ProxyCommand='nt connect desk -' me@desk", 'to a contact'],
       ),
     )
     .action(async (_code, _port, flags: SessionFlags, command: Command) =>

@@ -1,7 +1,10 @@
 import { NtError } from '../../../base/errors.js';
-import { type Code, parseCode } from '../../../code/index.js';
+import { parseCode } from '../../../code/index.js';
+import { isName, named } from '../../../contacts/names.js';
 import type { Address } from '../../../links/signals.js';
 import { hostAndPort } from '../../../links/transit.js';
+import { fileStore } from '../../../node/contacts/file-store.js';
+import { findConfigPath } from '../../../node/config/index.js';
 import { PortListener } from '../../../node/ports/listener.js';
 import { splice } from '../../../streams/endpoint.js';
 import { finishWith } from '../../exit.js';
@@ -9,17 +12,28 @@ import { Interrupted } from '../../failure.js';
 import { looksLikeAddress, parseHostAndPort } from '../../settings/address.js';
 import type { SessionFlags } from '../../settings/flags.js';
 import { codeFromEnv } from '../../settings/load.js';
+import { contactOptions } from '../../sides/contact.js';
 import { guestOptions } from '../../sides/guest.js';
 import { type StreamsJob, untilPeerLeaves, withStreams } from '../../sides/streams.js';
+import type { Display } from '../../terminal/display/display.js';
 import { writeEvent } from '../../terminal/display/json.js';
 import { withStdio } from '../../terminal/stdio-endpoint.js';
 import { printLine } from '../../terminal/stdout.js';
 import { withDisplay } from '../../with-display.js';
 
 export async function runConnect(words: string[], flags: SessionFlags): Promise<void> {
-  const { given, place } = splitOperands(words, flags);
+  const { typed, place } = splitOperands(words, flags);
   await withDisplay(flags, { sharesScreen: true }, async (display, signal) => {
-    const side = await guestOptions('expose', given, flags, display, signal);
+    const text = typed || (flags.code ?? codeFromEnv());
+    const side = (await namesContact(typed, display))
+      ? await contactOptions(typed, flags, display, signal)
+      : await guestOptions(
+          'expose',
+          text === undefined ? undefined : parseCode(text),
+          flags,
+          display,
+          signal,
+        );
     const job: StreamsJob = { purpose: 'expose', ...side, flags, display };
     if (place !== '-') return listen(job, place);
     await withStdio(display, (stdio) => withStreams(job, (streams) => splice(streams.open(), stdio)));
@@ -45,16 +59,29 @@ async function listen(job: StreamsJob, address: Address): Promise<void> {
   }
 }
 
+/** A chosen code has a dash, and a name may have one too. */
+async function namesContact(typed: string, display: Display): Promise<boolean> {
+  if (!isName(typed) || findConfigPath() === undefined) return false;
+  if (!typed.includes('-')) return true;
+  const { contacts, pairings } = await fileStore().read();
+  if (named([...contacts, ...pairings], typed)) return true;
+  if (contacts.length > 0)
+    display.show({
+      event: 'warning',
+      message: 'No contact has that name, so it is taken for a chosen code.',
+    });
+  return false;
+}
+
 /** A code may be several words. The last operand is where to listen, if it looks so. */
-function splitOperands(words: string[], flags: SessionFlags): { given?: Code; place: Address | '-' } {
+function splitOperands(words: string[], flags: SessionFlags): { typed: string; place: Address | '-' } {
   const last = words.at(-1) ?? '';
-  const named = last === '-' || looksLikeAddress(last);
-  const typed = (named ? words.slice(0, -1) : words).join(' ');
+  const hasPlace = last === '-' || looksLikeAddress(last);
+  const typed = (hasPlace ? words.slice(0, -1) : words).join(' ');
   if (typed !== '' && flags.code !== undefined)
     throw new NtError('usage', 'With --code, the only argument is where to listen.');
-  const text = typed || (flags.code ?? codeFromEnv());
   return {
-    given: text === undefined ? undefined : parseCode(text),
-    place: last === '-' ? last : parseHostAndPort(named ? last : '0', { host: '127.0.0.1', leastPort: 0 }),
+    typed,
+    place: last === '-' ? last : parseHostAndPort(hasPlace ? last : '0', { host: '127.0.0.1', leastPort: 0 }),
   };
 }

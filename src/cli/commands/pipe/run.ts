@@ -22,7 +22,7 @@ export function runPipe(words: string[], flags: HostFlags): Promise<void> {
 }
 
 /** A chosen code in `--code` or `NT_CODE` is one to host. Any other is one to join. */
-function codeToJoin(words: string[], flags: HostFlags): Code | undefined {
+export function codeToJoin(words: string[], flags: HostFlags): Code | undefined {
   if (words.length > 0 && flags.code !== undefined)
     throw new NtError('usage', 'Give the code as an argument to join, or with --code to host, not both.');
   if (words.length > 0) return parseCode(words.join(' '));

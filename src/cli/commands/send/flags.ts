@@ -9,6 +9,8 @@ export interface SendFlags extends HostFlags {
   gitignore?: true;
   keepGoing?: true;
   receivers?: string;
+  to?: string;
+  drop?: string;
   limit?: string;
   compress: boolean;
   wormhole?: true;
@@ -23,6 +25,8 @@ export function addSendFlags(command: Command): Command {
     .option('--exclude <glob>', 'leave out what matches, as in .gitignore (repeats)', repeated)
     .option('--gitignore', 'leave out .git and what .gitignore files name')
     .option('--keep-going', 'leave out what is unreadable or changes, and exit 9')
+    .option('--to <contact>', "to a contact's inbox, with no code")
+    .option('--drop <name>', 'to a drop; the password is asked for, or NT_PASSWORD')
     .option('--receivers <n>', 'serve this many receivers with one code')
     .option('--limit <rate>', 'send no faster than this: 10M is 10 MB/s')
     .option('--no-compress', 'never compress')

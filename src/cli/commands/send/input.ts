@@ -48,7 +48,7 @@ export function announceStdin(display: Display): void {
     display.say(`Type what to send, then ${process.platform === 'win32' ? 'Ctrl-Z and Enter' : 'Ctrl-D'}.`);
 }
 
-export async function readStdinText(signal: AbortSignal): Promise<string> {
+export function readStdin(signal: AbortSignal): Promise<Buffer> {
   const stdin = openStdin();
   const read = async (): Promise<Buffer> => {
     const chunks = [];
@@ -61,7 +61,11 @@ export async function readStdinText(signal: AbortSignal): Promise<string> {
     }
     return Buffer.concat(chunks);
   };
-  const bytes = await abortable(read().catch(cannot('read stdin')), signal).finally(() => stdin.destroy());
+  return abortable(read().catch(cannot('read stdin')), signal).finally(() => stdin.destroy());
+}
+
+export async function readStdinText(signal: AbortSignal): Promise<string> {
+  const bytes = await readStdin(signal);
   if (!isUtf8(bytes)) throw usage('Stdin is not UTF-8 text.', AS_STREAM);
   return bytes.toString();
 }

@@ -9,6 +9,8 @@ import { announceStdin, chooseInput, readsStdin, readStdinText } from './input.j
 import { requestToAnswer } from './request-code.js';
 
 export function runSend(paths: string[], flags: SendFlags): Promise<void> {
+  if ((flags.to ?? flags.drop) !== undefined)
+    return import('./to-inbox.js').then(({ runSendToInbox }) => runSendToInbox(paths, flags));
   if (flags.receivers !== undefined)
     return import('./many.js').then(({ runSendMany }) => runSendMany(paths, flags));
   return withDisplay(flags, { role: 'sender' }, async (display, signal) => {
