@@ -21,6 +21,10 @@ const PACKAGE = {
     export const receive = confined(nt.receive);
     export const join = confined(nt.join);
     export const request = (options) => nt.request({ ...options, interface: '${LOOPBACK}' });
+    export const hostPairing = confined(nt.hostPairing);
+    export const joinPairing = (name, code, options) => nt.joinPairing(name, code, { ...options, interface: '${LOOPBACK}' });
+    export const sendToContact = confined(nt.sendToContact);
+    export const sendToDrop = confined(nt.sendToDrop);
     export const host = (options) => nt.host({ ...options, interface: '${LOOPBACK}' });`,
 };
 

@@ -1,11 +1,7 @@
 import { Command } from 'commander';
-import { addHostFlags, type HostFlags } from '../../settings/flags.js';
+import { addHostFlags } from '../../settings/flags.js';
 import { examples } from '../examples.js';
-
-export interface PairFlags extends HostFlags {
-  mail?: true;
-  replace?: true;
-}
+import type { PairFlags } from './flags.js';
 
 export function pairCommand(): Command {
   const command = new Command('pair')

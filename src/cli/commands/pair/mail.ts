@@ -14,7 +14,7 @@ import { withoutCredentials } from '../../terminal/paste-line.js';
 import { printLine } from '../../terminal/stdout.js';
 import { withDisplay } from '../../with-display.js';
 import { readStdin } from '../send/input.js';
-import type { PairFlags } from './command.js';
+import type { PairFlags } from './flags.js';
 import { nameOperand } from './name.js';
 
 interface Step {
@@ -52,7 +52,8 @@ async function begin({ name, options, flags, display }: Step): Promise<void> {
   display.say(
     `\nMail message 1 to ${name}, and tell them the code by another way, such as a call. They run:\n` +
       '  nt pair NAME CODE --mail\n' +
-      `When their answer comes, within ${MAIL_DAYS} days, run:\n  nt pair ${name} --mail`,
+      `When their answer comes, within ${MAIL_DAYS} days, run:\n  nt pair ${name} --mail\n` +
+      `To answer a message from ${name} instead, run: nt pair ${name} CODE --mail`,
   );
 }
 

@@ -6,7 +6,7 @@ import { hostOptions } from '../../sides/host.js';
 import { writeEvent } from '../../terminal/display/json.js';
 import { withDisplay } from '../../with-display.js';
 import { codeToJoin } from '../pipe/run.js';
-import type { PairFlags } from './command.js';
+import type { PairFlags } from './flags.js';
 import { nameOperand } from './name.js';
 
 const UNCOMPARED =
