@@ -16,7 +16,7 @@ const NETWORK =
   '--server= --relay= --api= --token= --headers= --ice= --proxy= --transit= --engine= --interface= --port=';
 const BOTH = `${NETWORK} --code= --pq --path= --timeout= --verify -y --yes --json -q --quiet -v --verbose`;
 const FLAGS = {
-  send: `${BOTH} --text= --name= --stdin-name= --exclude= --gitignore --receivers= --keep-going --kem= --words= --qr --limit= --no-compress --wormhole`,
+  send: `${BOTH} --text= --name= --stdin-name= --exclude= --gitignore --to= --drop= --receivers= --keep-going --kem= --words= --qr --limit= --no-compress --wormhole`,
   recv: `${BOTH} --overwrite --tar --wormhole`,
   doctor: `${NETWORK} --json -v --verbose`,
   'web-export': '--server=',
@@ -35,7 +35,7 @@ const manual = readFileSync(new URL('../../docs/cli.md', import.meta.url), 'utf8
 test('the commands', () => {
   const names = program.commands.flatMap((command) => [command.name(), ...command.aliases()]);
   expect(names.join(' ')).toBe(
-    'send recv receive request pipe expose connect serve config doctor web-export completion',
+    'send recv receive request pipe expose connect pair contacts serve config doctor web-export completion',
   );
 });
 
