@@ -4,6 +4,7 @@ import type { Outcome } from './base/events.js';
 import * as connection from './connection/index.js';
 import type { Contact, ContactStore } from './contacts/store.js';
 import { nodeCodec } from './node/codec.js';
+import type { InboxOptions } from './node/contacts/inbox.js';
 import type { PairOptions, SendToOptions } from './node/contacts/index.js';
 import { openSink, openSource } from './node/disk/index.js';
 import type {
@@ -34,6 +35,7 @@ export type {
   SendOptions,
 } from './node/options.js';
 export { type Contact, type ContactBook, type ContactStore, memoryStore } from './contacts/store.js';
+export type { InboxOptions } from './node/contacts/inbox.js';
 export type { PairOptions, SendToOptions } from './node/contacts/index.js';
 export type { SendManyOptions } from './node/send-many.js';
 export type { DuplexStream, StreamConnection as Connection } from './streams/connection.js';
@@ -145,6 +147,16 @@ export function sendToDrop(
 ): Promise<Outcome> {
   return connection.scoped(options, async (scope) =>
     (await contacts()).sendToDrop({ name: options.to, password: options.password }, input, options, scope),
+  );
+}
+
+/**
+ * Receives from the contacts in the store, each into a folder of its name. Runs until `signal` fires, and then rejects.
+ * Each transfer ends in a `done` or a `failed` event.
+ */
+export function inbox(options: InboxOptions): Promise<never> {
+  return connection.scoped(options, async (scope) =>
+    (await import('./node/contacts/inbox.js')).inbox(options, scope),
   );
 }
 

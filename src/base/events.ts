@@ -78,6 +78,12 @@ export interface FailedEvent {
   message: string;
 }
 
+/** An inbox is open. Comes again whenever those who can send to it change. */
+export interface ReadyEvent {
+  event: 'ready';
+  contacts: string[];
+}
+
 /** Says which transfer an event is about, where there are several. Both numbers count from 1, as peers arrive. */
 interface Subject {
   /** Of a code for many. */
@@ -99,6 +105,7 @@ export type TransferEvent = Subject &
     | ProgressEvent
     | WarningEvent
     | FailedEvent
+    | ReadyEvent
     | ({ event: 'done'; saved?: string[] } & Outcome)
   );
 

@@ -8,6 +8,7 @@ import { connectCommand } from './commands/connect/command.js';
 import { contactsCommand } from './commands/contacts/command.js';
 import { doctorCommand } from './commands/doctor/command.js';
 import { exposeCommand } from './commands/expose/command.js';
+import { inboxCommand } from './commands/inbox/command.js';
 import { pairCommand } from './commands/pair/command.js';
 import { pipeCommand } from './commands/pipe/command.js';
 import { recvCommand } from './commands/recv/command.js';
@@ -48,6 +49,7 @@ export async function buildProgram({
     connectCommand,
     pairCommand,
     contactsCommand,
+    inboxCommand,
   ])
     program.addCommand(make());
   if (withServer) program.addCommand((await import('./commands/serve/command.js')).serveCommand());
@@ -100,7 +102,7 @@ export function wantsJson(args: string[]): boolean {
 /** An issued code, a link or a pasted line, or a name and a secret: anything else is a mistyped command. */
 const CODE_SHAPE = /^\W?\d|:\/\/|\S\s+\S|^[^-/\\]+-[^/\\]{8,}$/;
 const COMMAND_NAME =
-  /^(send|recv|receive|request|pipe|expose|connect|pair|contacts|serve|config|doctor|web-export|completion|help)$/;
+  /^(send|recv|receive|request|pipe|expose|connect|pair|contacts|inbox|serve|config|doctor|web-export|completion|help)$/;
 
 /** Puts the command first, wherever it stood, and supplies the one that was implied. */
 export function route(args: string[]): string[] {

@@ -8,8 +8,8 @@ const TRANSFER_TYPES =
 const ENTRY_POINTS = {
   '.': {
     values:
-      'NtError createServer fileStore host hostPairing join joinPairing memoryStore receive receiveWormhole request send sendMany sendToContact sendToDrop sendWormhole setDropPassword',
-    types: `${TRANSFER_TYPES} Contact ContactBook ContactStore PairOptions SendToOptions SendManyOptions Server ServerOptions`,
+      'NtError createServer fileStore host hostPairing inbox join joinPairing memoryStore receive receiveWormhole request send sendMany sendToContact sendToDrop sendWormhole setDropPassword',
+    types: `${TRANSFER_TYPES} Contact ContactBook ContactStore InboxOptions PairOptions SendToOptions SendManyOptions Server ServerOptions`,
   },
   './browser': {
     values: 'NtError completeCode host join readCode receive request send',

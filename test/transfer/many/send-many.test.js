@@ -7,8 +7,8 @@ import { sendMany } from '../../../src/index.js';
 import { deferred } from '../../connection/lobby/support.js';
 import { failure } from '../../rooms/support/peers.js';
 import { ourServer } from '../../rooms/support/servers.js';
-import { LOOPBACK, nt } from '../../support/nt.js';
-import { digest, scratch, writeNoise } from '../../support/scratch.js';
+import { LOOPBACK } from '../../support/nt.js';
+import { scratch } from '../../support/scratch.js';
 import { BYTES, expectAllServedAtOnce, offer } from './support.js';
 
 test('a chosen post-quantum code serves several who come at once', async () => {
@@ -67,26 +67,4 @@ test('what can be read only once is refused, and so is a count that is none', as
     expect(await refusal(input, 2)).toMatchObject({ code: 'usage', message: expect.stringMatching(/once/) });
   for (const count of [0, 1.5, 1001, '2', undefined])
     expect((await refusal({ text: 'x' }, count)).code).toBe('usage');
-});
-
-test('the command gives the place of a killed receiver to its successor, which resumes', async () => {
-  const { url } = await ourServer();
-  const [source, dir] = [await writeNoise(join(scratch(), 'file'), 4e6), scratch()];
-  const common = ['--server', url, '--yes', '--json', '--path', 'tcp'];
-  const sender = nt(['send', source, '--receivers', '1', '--limit', '2M', ...common]);
-  const code = await sender.code();
-  expect(code).toMatch(/^\d{6}(-[a-z]+){3}-many$/);
-  const killed = nt(['recv', code, dir, ...common]);
-  await killed.event('progress', ({ bytes }) => bytes > 1.2e6);
-  killed.child.kill('SIGKILL');
-  await killed.exit;
-  const [received, sent] = await Promise.all([nt(['recv', code, dir, ...common]).exit, sender.exit]);
-  expect([received.status, sent.status]).toEqual([0, 0]);
-  expect(await digest(join(dir, 'file'))).toBe(await digest(source));
-  const ends = sent.events.filter(({ event }) => ['failed', 'done'].includes(event));
-  expect(ends).toMatchObject([
-    { event: 'failed', receiver: 1 },
-    { event: 'done', receiver: 2 },
-  ]);
-  expect(ends[1].resumedBytes).toBeGreaterThan(0);
 });

@@ -7,7 +7,7 @@ import type { Display, Side } from './display.js';
 import { paint } from './paint.js';
 import { plainProgress, progressLine, type Progress } from './progress-line.js';
 import { Screen } from './screen.js';
-import { describeOffer, describeOutcome, describeSas, listNames, PATH_NAMES } from './wording.js';
+import { describeOffer, describeOutcome, describeReady, describeSas, listNames, PATH_NAMES } from './wording.js';
 import { labelled } from './wrap.js';
 
 /** How often progress gets a line of its own when stderr is not a terminal. */
@@ -53,6 +53,8 @@ export class TextDisplay implements Display {
         if (event.reconnecting) this.#link = 'lost';
         if (event.reconnecting && this.#flags.quiet) return;
         return this.#screen.print(labelled('yellow', 'Warning:', event.message));
+      case 'ready':
+        return this.say(describeReady(event.contacts));
       case 'failed':
       case 'code':
       case 'published':

@@ -27,6 +27,11 @@ export function describeOffer(offer: Offer, { everyName = false, verb = 'Offer:'
   return `${verb} ${contents.join(' and ')} (${size})\n${listNames(offer.names, everyName)}`;
 }
 
+export function describeReady(contacts: string[]): string {
+  if (contacts.length === 0) return 'Nobody can send here yet. Add a contact with nt pair NAME.';
+  return `Ready to receive from ${contacts.map(printable).join(', ')}.`;
+}
+
 /** Dot names come last, where a long list cannot scroll them out of sight. */
 export function listNames(names: string[], everyName: boolean): string {
   const lines = (some: string[]): string[] => some.map((name) => `  ${printable(name)}`);
