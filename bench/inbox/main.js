@@ -41,15 +41,33 @@ const rows = await withCleanup(LONGEST_MINUTES, async (finished) => {
   const idle = usageOf(run.pid);
 
   const [opened, ...loaded] = run.samples;
-  const [early, late] = [loaded.slice(2, 5), loaded.slice(5)].map((some) => median(some.map(({ rssBytes }) => rssBytes)));
+  const [early, late] = [loaded.slice(2, 5), loaded.slice(5)].map((some) =>
+    median(some.map(({ rssBytes }) => rssBytes)),
+  );
   const percent = (100 * (idle.cpuSeconds - settled.cpuSeconds)) / (IDLE_MS / 1000);
   const total = contacts * filesEach;
   return [
-    [`${total} transfers from ${contacts} contacts`, `${Math.round(run.seconds)} s, ${run.retries.length} sent again`, true],
-    ['Files missing, and damaged', `${run.missing.length}, ${run.damaged.length}`, run.missing.length + run.damaged.length === 0],
-    ['Memory under load: in the middle, and near the end', `${megabytes(early)}, ${megabytes(late)}`, late <= early * MEMORY_TOLERANCE],
+    [
+      `${total} transfers from ${contacts} contacts`,
+      `${Math.round(run.seconds)} s, ${run.retries.length} sent again`,
+      true,
+    ],
+    [
+      'Files missing, and damaged',
+      `${run.missing.length}, ${run.damaged.length}`,
+      run.missing.length + run.damaged.length === 0,
+    ],
+    [
+      'Memory under load: in the middle, and near the end',
+      `${megabytes(early)}, ${megabytes(late)}`,
+      late <= early * MEMORY_TOLERANCE,
+    ],
     ['Memory idle: before, and after', `${megabytes(opened.rssBytes)}, ${megabytes(idle.rssBytes)}`, true],
-    ['Open files idle: before, and after', `${opened.openFiles}, ${idle.openFiles}`, idle.openFiles <= opened.openFiles + SPARE_FILES],
+    [
+      'Open files idle: before, and after',
+      `${opened.openFiles}, ${idle.openFiles}`,
+      idle.openFiles <= opened.openFiles + SPARE_FILES,
+    ],
     ['Processor when idle', `${percent.toFixed(2)}% of a core`, percent < 1],
   ];
 });

@@ -5,7 +5,7 @@ import type { RoomContext } from './context.js';
 import { ReliableChannel } from './reliable-channel.js';
 import { decodeFrame, encodeFrame } from './frames.js';
 import type { Socket } from './network.js';
-import type { Room, Services } from './room.js';
+import type { Manner, Room, Services } from './room.js';
 import { RoomSocket } from './room-socket.js';
 
 export const CODE_LIFETIME_MS = 3_600_000;
@@ -13,18 +13,19 @@ const FAREWELL_MS = 500;
 /** The share of the usual patience in which a host must answer: more than its longest back-off. */
 const HOST_PATIENCE = 0.8;
 
-export interface RoomRequest {
+export interface RoomRequest extends Manner {
   id: string;
   role: Role;
   /** Whether the code was issued under a slot or chosen under a name. */
   by: 'slot' | 'name';
-  queues?: true;
 }
 
 /** What differs between the kinds of server. */
 export interface RoomBackend extends Pick<Room, 'services' | 'openRelay'> {
   /** Whether frames can be lost even while both peers are connected. */
   readonly lossy: boolean;
+  /** Whether any number of guests can be in a room at once. */
+  readonly holdsCrowd?: true;
   connect(signal: AbortSignal): Promise<Socket>;
   /** Called for every new socket. */
   connected?(): void;
@@ -72,6 +73,7 @@ export class PeerRoom implements Room {
       role: request.role,
       clock: context.clock,
       lossy: backend.lossy,
+      ignoresOthers: request.isDoor && request.role === 'guest' && backend.holdsCrowd,
       transmit: (frame) => this.#socket.send(encodeFrame(frame)),
       busy: () => {
         backend.displaced?.();

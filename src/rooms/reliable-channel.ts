@@ -26,6 +26,8 @@ export interface ReliableChannelOptions {
   clock: Clock;
   /** Whether frames can be lost even while both peers are connected. */
   lossy: boolean;
+  /** Leaves it to the peer to turn others away, where a crowd would otherwise all answer each other. */
+  ignoresOthers?: boolean;
   transmit(frame: Frame): void;
   /** Someone has answered the greeting to say that the room is taken. */
   busy(): void;
@@ -83,7 +85,7 @@ export class ReliableChannel implements RoomChannel {
       if (!this.#cameBefore(frame)) this.#hearBusy(frame.from);
     } else if (frame.role !== WIRE_ROLES[this.#options.role] && frame.from === (this.#peer ??= frame.from)) {
       this.#hearPeer(frame);
-    } else if (frame.kind === 'hello' || frame.kind === 'here') {
+    } else if (!this.#options.ignoresOthers && (frame.kind === 'hello' || frame.kind === 'here')) {
       if (frame.role === WIRE_ROLES.host) this.#rivalHost = frame.from;
       this.#say({ kind: 'busy', since: this.#since }, frame.from);
     }

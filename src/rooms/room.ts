@@ -53,6 +53,11 @@ export interface Hosted {
   firstGuest?: (signal: AbortSignal) => Promise<Room>;
 }
 
+export interface Manner {
+  /** The room is a lobby's door: its host enters it again after each guest, and a guest that finds it taken comes again. */
+  isDoor?: true;
+}
+
 /** A place with rooms: a signaling server, a mailbox server or the LAN. */
 export interface Rendezvous {
   /** Set where a guest's `join` looks for the host, for as long as that takes. */
@@ -64,7 +69,6 @@ export interface Rendezvous {
   /**
    * Enters the room that a chosen code names. Either side may come first.
    * On the LAN the room is in the host's process, so a guest waits here until there is one.
-   * A guest that `queues` comes again by itself, so it is told at once that the room is taken.
    */
-  join(name: string, role: Role, signal: AbortSignal, manner?: { queues?: true }): Promise<Hosted>;
+  join(name: string, role: Role, signal: AbortSignal, manner?: Manner): Promise<Hosted>;
 }

@@ -12,12 +12,16 @@ import { backOff, connectIn, doorsOf, enterPrivateRoom, roomWithin, withPeer } f
 /** How long a guest waits for the host at one door before it tries the other. */
 const FIRST_STAY_MS = 2000;
 const LONGEST_STAY_MS = 60_000;
+/** Between two guests a host leaves and enters again, which takes about this many times what our own entering did. */
+const SLOW_SERVER_FACTOR = 3;
 /** A host that must be there already is given up after stays of this length. A crowd may mean that it is only busy. */
-const ABSENT_AFTER_MS = { inARow: 6000, inAll: 20_000 };
+const ABSENT_AFTER_MS = { nobody: 10_000, someone: 30_000 };
 /** How long such a guest waits for a server that has gone, as the host's own does when it has finished. */
 const OUTAGE_MS = 30_000;
+/** A host speaks as soon as it has its guest. If it does not, it has taken another or gone. */
+const FIRST_WORD_MS = 3000;
 /** Covers a host that is waiting for its budget of guesses. */
-const HANDSHAKE_WITHIN_MS = 45_000;
+const ANSWER_WITHIN_MS = 45_000;
 /** A host leaves the door as soon as it has the last message. */
 const DISMISSAL_MS = 3000;
 
@@ -56,10 +60,13 @@ async function move(
   const { platform, peerName, signal } = setup;
   const { clock } = platform;
   const late = (): NtError => new NtError('peer-lost', `The ${peerName} went silent.`);
-  try {
-    const keys = await within({ clock, ms: HANDSHAKE_WITHIN_MS, late }, signal, (signal) =>
-      shake(door, signal),
+  let heard = 0;
+  const receive = (signal: AbortSignal): Promise<Uint8Array> =>
+    within({ clock, ms: heard++ === 0 ? FIRST_WORD_MS : ANSWER_WITHIN_MS, late }, signal, (signal) =>
+      door.receive(signal),
     );
+  try {
+    const keys = await shake({ id: door.id, send: (message) => door.send(message), receive }, signal);
     // The door stays open until the host has left it: a last message that is lost would count as a wrong guess.
     const dismissed = Promise.allSettled([door.receive(signal)]).then(() => door.close());
     await Promise.allSettled([within({ clock, ms: DISMISSAL_MS, late }, signal, () => dismissed)]);
@@ -76,6 +83,7 @@ class Queue {
   readonly #visit: Visit;
   /** Once a door has been reached, a failure of the server is an outage and not a wrong setting. */
   #reachedAt = -Infinity;
+  #seen: keyof typeof ABSENT_AFTER_MS = 'nobody';
 
   constructor(setup: Setup, rendezvous: Rendezvous, visit: Visit) {
     this.#setup = setup;
@@ -90,7 +98,9 @@ class Queue {
     const tries = this.#visit.names().map((_, at) => this.#waitAt(at, signal));
     let first: Room | undefined;
     try {
-      return (first = await Promise.race(tries));
+      first = await Promise.race(tries);
+      this.#seen = 'someone';
+      return first;
     } finally {
       decided.abort();
       const closing = tries.map(async (trying) => (await trying) === first || (await trying).close());
@@ -103,7 +113,7 @@ class Queue {
     const { platform, timeoutMs } = this.#setup;
     const { clock } = platform;
     const { absent } = this.#visit;
-    for (let tries = 0, failures = 0, aloneMs = 0, inARowMs = 0; ; tries++) {
+    for (let tries = 0, failures = 0, aloneMs = 0; ; tries++) {
       const door = doorsOf(this.#visit.names()[nameAt] ?? '')[tries % 2 ? 1 : 0];
       const stayMs = absent ? FIRST_STAY_MS : Math.min(FIRST_STAY_MS + aloneMs, LONGEST_STAY_MS);
       try {
@@ -111,13 +121,10 @@ class Queue {
       } catch (thrown) {
         if (thrown instanceof Alone) {
           aloneMs += thrown.ms;
-          inARowMs += thrown.ms;
-          if (absent && (inARowMs >= ABSENT_AFTER_MS.inARow || aloneMs >= ABSENT_AFTER_MS.inAll))
-            throw absent;
+          if (absent && aloneMs >= ABSENT_AFTER_MS[this.#seen]) throw absent;
           continue;
         }
-        inARowMs = 0;
-        if (thrown instanceof RoomTaken) this.#reachedAt = clock.now();
+        if (thrown instanceof RoomTaken) [this.#seen, this.#reachedAt] = ['someone', clock.now()];
         const isOutage = clock.now() - this.#reachedAt < (absent ? OUTAGE_MS : timeoutMs + stayMs);
         if (toNtError(thrown).code !== 'signaling' || !isOutage) throw thrown;
       }
@@ -127,14 +134,21 @@ class Queue {
 
   async #stay(door: string, ms: number, signal: AbortSignal): Promise<Room> {
     const { clock } = this.#setup.platform;
-    const atMost = (ms: number): Deadline => ({ clock, ms, late: () => new Alone(ms) });
+    const began = clock.now();
+    const atMost = (ms: number, extraMs = 0): Deadline => ({
+      clock,
+      ms: ms + extraMs,
+      late: () => new Alone(ms),
+    });
     const enter = async (signal: AbortSignal): Promise<Room> =>
-      (await this.#rendezvous.join(door, 'guest', signal, { queues: true })).room;
+      (await this.#rendezvous.join(door, 'guest', signal, { isDoor: true })).room;
     const room = await (this.#rendezvous.searches
       ? roomWithin(atMost(2 * ms), signal, enter)
       : enter(signal));
     this.#reachedAt = clock.now();
-    return roomWithin(atMost(ms), signal, (signal) => withPeer({ room }, signal));
+    // A server that was slow to let us in is as slow to bring the host back.
+    const extraMs = this.#rendezvous.searches ? 0 : SLOW_SERVER_FACTOR * (this.#reachedAt - began);
+    return roomWithin(atMost(ms, extraMs), signal, (signal) => withPeer({ room }, signal));
   }
 }
 

@@ -7,7 +7,11 @@ import type { Room } from '../../rooms/room.js';
  * One side's half of a handshake, with fresh secrets each time. A host must await `beforeGuess`
  * before it sends anything by which the guest could test a guess.
  */
-export type Shake = (room: Room, signal: AbortSignal, beforeGuess?: () => Promise<void>) => Promise<Keys>;
+export type Shake = (
+  room: Pick<Room, 'id' | 'send' | 'receive'>,
+  signal: AbortSignal,
+  beforeGuess?: () => Promise<void>,
+) => Promise<Keys>;
 
 /** The usual handshake, on a secret that both sides hold. */
 export function shakeWithSecret(

@@ -66,7 +66,7 @@ class Door {
   }
 
   enter(): Promise<Hosted> {
-    return this.#rendezvous.join(this.#name, 'host', this.#setup.signal);
+    return this.#rendezvous.join(this.#name, 'host', this.#setup.signal, { isDoor: true });
   }
 
   async serve(first: Hosted): Promise<never> {

@@ -6,7 +6,10 @@ const TEXT_NAME = 'text.txt';
 
 export function checkSize(bytes: number, maxBytes: number): void {
   if (bytes <= maxBytes) return;
-  throw new NtError('limit', `The inbox takes at most ${maxBytes.toLocaleString('en')} bytes in one transfer.`);
+  throw new NtError(
+    'limit',
+    `The inbox takes at most ${maxBytes.toLocaleString('en')} bytes in one transfer.`,
+  );
 }
 
 /** Nobody watches an inbox, so a text becomes a file. A stream, whose size is not offered, is held to `maxBytes`. */

@@ -84,9 +84,21 @@ export class Transfers {
       const current = await this.#intake.lookUp(sender);
       if (!current) throw removed();
       subject.from = current.name;
-      const sink = inboxSink((folder = await this.#intake.openFolder(current.name, connection.reporter)), maxSize);
-      const { bytes, resumedBytes, path, skipped, saved } = await receiveOver(connection, sink, codec, { acceptOffer });
-      return { event: 'done', bytes, resumedBytes, path, saved: [...saved, ...sink.savedText], ...(skipped && { skipped }) };
+      const sink = inboxSink(
+        (folder = await this.#intake.openFolder(current.name, connection.reporter)),
+        maxSize,
+      );
+      const { bytes, resumedBytes, path, skipped, saved } = await receiveOver(connection, sink, codec, {
+        acceptOffer,
+      });
+      return {
+        event: 'done',
+        bytes,
+        resumedBytes,
+        path,
+        saved: [...saved, ...sink.savedText],
+        ...(skipped && { skipped }),
+      };
     } catch (thrown) {
       await connection.close(toNtError(thrown));
       throw thrown;

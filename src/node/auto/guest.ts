@@ -1,7 +1,7 @@
 import { abortError, NtError, toNtError } from '../../base/errors.js';
 import { abortable, Condition, patiently, within } from '../../base/waiting.js';
 import type { Code } from '../../code/index.js';
-import type { Room } from '../../rooms/room.js';
+import type { Manner, Room } from '../../rooms/room.js';
 import { SLOT_DIGITS } from '../lan/settings.js';
 import { enterPublic, type Ways } from './ways.js';
 
@@ -16,11 +16,11 @@ const FIRST_MESSAGE_MS = 45_000;
  * Looks on the LAN, and unless the host answers there, on the public server too. Entering a public room spends
  * whichever code waits in it, which may be a stranger's. A host may be met both ways, and speaks in only one room.
  */
-export async function findHost(ways: Ways, where: Code['room'], outer: AbortSignal): Promise<Room> {
+export async function findHost(ways: Ways, where: Code['room'], outer: AbortSignal, manner?: Manner): Promise<Room> {
   const decided = new AbortController();
   const signal = AbortSignal.any([outer, decided.signal]);
   const search = new LanSearch(ways, where, signal);
-  const attempts = [search.room, lookOnPublic(ways, where, search, signal)] as const;
+  const attempts = [search.room, lookOnPublic(ways, where, search, signal, manner)] as const;
   let first: Room | undefined;
   try {
     return (first = await Promise.any(attempts));
@@ -84,13 +84,14 @@ async function lookOnPublic(
   where: Code['room'],
   search: LanSearch,
   signal: AbortSignal,
+  manner: Manner | undefined,
 ): Promise<Room> {
   await search.missed(ways.confirm ? BEFORE_ASKING_MS : LAN_HEAD_START_MS, signal);
   if (signal.aborted) throw abortError(signal);
   if (ways.confirm && !(await abortable(Promise.resolve(ways.confirm(signal)), signal))) return search.room;
   if ('slot' in where)
     return hostSpeaks(ways, await (await ways.publicServer()).redeem(where.slot, signal), signal);
-  const { room } = await enterPublic(ways, (server) => server.join(where.name, 'guest', signal), signal);
+  const { room } = await enterPublic(ways, (server) => server.join(where.name, 'guest', signal, manner), signal);
   return hostSpeaks(ways, room, signal);
 }
 

@@ -3,7 +3,7 @@ import { abortable } from '../../base/waiting.js';
 import { AUTO } from '../../rooms/address.js';
 import type { MailboxRendezvous } from '../../rooms/mailbox/rendezvous.js';
 import { RoomTaken } from '../../rooms/peer-room.js';
-import type { Hosted, Rendezvous, Room } from '../../rooms/room.js';
+import type { Hosted, Manner, Rendezvous, Room } from '../../rooms/room.js';
 import { enterPublic, type Ways } from './ways.js';
 
 type Enter = (server: MailboxRendezvous, signal: AbortSignal) => Promise<Room>;
@@ -21,11 +21,11 @@ export function hostIssued(ways: Ways, signal: AbortSignal): Promise<Hosted & { 
   );
 }
 
-export function hostNamed(ways: Ways, name: string, signal: AbortSignal): Promise<Hosted> {
+export function hostNamed(ways: Ways, name: string, signal: AbortSignal, manner?: Manner): Promise<Hosted> {
   return hostOnBoth(
     ways,
     (rendezvous) => rendezvous.join(name, 'host', signal),
-    () => async (server, signal) => (await server.join(name, 'host', signal)).room,
+    () => async (server, signal) => (await server.join(name, 'host', signal, manner)).room,
   );
 }
 

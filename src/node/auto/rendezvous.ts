@@ -9,7 +9,9 @@ export function autoRendezvous(ways: Ways): Rendezvous {
     searches: true,
     issue: (signal) => hostIssued(ways, signal),
     redeem: (slot, signal) => findHost(ways, { slot }, signal),
-    join: async (name, role, signal) =>
-      role === 'host' ? hostNamed(ways, name, signal) : { room: await findHost(ways, { name }, signal) },
+    join: async (name, role, signal, manner) =>
+      role === 'host'
+        ? hostNamed(ways, name, signal, manner)
+        : { room: await findHost(ways, { name }, signal, manner) },
   };
 }

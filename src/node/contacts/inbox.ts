@@ -24,7 +24,8 @@ type SettingsFor = (paired: Sender['paired']) => Promise<JoinOptions>;
 export async function inbox(
   options: InboxOptions,
   scope: Scope,
-  settingsFor: SettingsFor = (paired) => Promise.resolve({ ...options, server: options.server ?? paired?.server }),
+  settingsFor: SettingsFor = (paired) =>
+    Promise.resolve({ ...options, server: options.server ?? paired?.server }),
 ): Promise<never> {
   const { store, dir: given = '.' } = options;
   const { reporter } = scope;

@@ -1,5 +1,6 @@
 import type { Reporter } from '../../base/events.js';
 import { type PeerRoom, unknownCode } from '../../rooms/peer-room.js';
+import type { Manner } from '../../rooms/room.js';
 import { enterRoom } from '../../rooms/signaling/enter-room.js';
 import { notFound } from './errors.js';
 import { firewallAdvice } from './firewall-advice.js';
@@ -34,7 +35,7 @@ export class LanGuest {
     return room.expectHost(signal);
   }
 
-  join(signal: AbortSignal, manner?: { queues?: true }): Promise<PeerRoom> {
+  join(signal: AbortSignal, manner?: Manner): Promise<PeerRoom> {
     return this.#entering(async () => {
       for (let warned = false; !(await this.#locator.search(signal));) {
         const obstacle = warned ? undefined : this.#locator.obstacle();

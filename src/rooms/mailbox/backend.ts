@@ -25,6 +25,7 @@ const ROOMS: Application = { id: 'nt-transfer/rooms/v1' };
 /** A room in a magic-wormhole mailbox: the nameplate and mailbox that are held, across connections. */
 export class MailboxBackend implements RoomBackend {
   readonly lossy = false;
+  readonly holdsCrowd = true;
   readonly side: string;
   readonly #application: Application;
   readonly #address: MailboxAddress;
@@ -109,12 +110,12 @@ export class MailboxBackend implements RoomBackend {
   }
 
   /** Releases, but waits only a moment for the server, and never rejects. */
-  async withdraw(): Promise<void> {
+  async withdraw(ms = RELEASE_MS): Promise<void> {
     const { clock, reporter } = this.#context;
     const late = (): NtError => new NtError('signaling', 'no answer');
-    await within({ clock, ms: RELEASE_MS, late }, new AbortController().signal, (signal) =>
-      this.release(signal),
-    ).catch((error: unknown) => reporter.log(`room: left unconfirmed: ${messageOf(error)}`));
+    await within({ clock, ms, late }, new AbortController().signal, (signal) => this.release(signal)).catch(
+      (error: unknown) => reporter.log(`room: left unconfirmed: ${messageOf(error)}`),
+    );
   }
 
   async #open(outer: AbortSignal): Promise<MailboxSocket> {

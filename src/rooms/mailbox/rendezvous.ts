@@ -1,10 +1,11 @@
 import type { Role } from '../../base/role.js';
+import { NEVER } from '../../base/waiting.js';
 import type { MailboxAddress } from '../address.js';
 import { type RoomContext, promptly } from '../context.js';
 import { derivedRoomId } from '../ids.js';
 import type { Network } from '../network.js';
 import { CODE_LIFETIME_MS, PeerRoom, unknownCode } from '../peer-room.js';
-import type { Rendezvous, Room } from '../room.js';
+import type { Manner, Rendezvous, Room } from '../room.js';
 import type { MailboxSocket } from './socket.js';
 import { type Claim, MailboxBackend } from './backend.js';
 
@@ -24,10 +25,11 @@ export function mailboxRendezvous(
     claim: Claim,
     role: Role,
     signal: AbortSignal,
+    manner?: Manner,
   ): Promise<{ room: PeerRoom; nameplate: string; socket: MailboxSocket }> {
     const backend = new MailboxBackend(claim, role, address, network, context);
     const { socket, nameplate, id } = await backend.enter(signal);
-    const room = new PeerRoom({ id, role, by: claim.mailbox ? 'name' : 'slot' }, backend, socket, context);
+    const room = new PeerRoom({ id, role, by: claim.mailbox ? 'name' : 'slot', ...manner }, backend, socket, context);
     return { room, nameplate, socket };
   }
 
@@ -44,6 +46,16 @@ export function mailboxRendezvous(
     return { room, slot: nameplate };
   }
 
+  /**
+   * The server deletes a mailbox once both sides have closed it, and a side that opens it again stays closed. So a host
+   * must come back to a new one, or a guest that closes late would delete the old one under it.
+   */
+  function closeForGuests(room: PeerRoom, claim: Claim): void {
+    const asGuest = new MailboxBackend(claim, 'guest', address, network, context);
+    const closing = Promise.allSettled([room.met(NEVER).then(() => asGuest.withdraw(context.patienceMs))]);
+    room.closeWith(async () => void (await closing));
+  }
+
   return {
     issue: async (signal) => ({ ...(await host({}, signal)), server }),
     occupy: async (slot, signal) => (await host({ nameplate: slot }, signal)).room,
@@ -54,8 +66,10 @@ export function mailboxRendezvous(
       return room.expectHost(signal);
     },
 
-    async join(name, role, signal) {
-      const { room } = await enter({ mailbox: derivedRoomId('name', name) }, role, signal);
+    async join(name, role, signal, manner) {
+      const claim = { mailbox: derivedRoomId('name', name) };
+      const { room } = await enter(claim, role, signal, manner);
+      if (role === 'host' && manner?.isDoor) closeForGuests(room, claim);
       return { room, server };
     },
   };

@@ -55,10 +55,10 @@ class SignalingBackend implements RoomBackend {
   /** How many sockets in a row, from the first, were refused. */
   #refusals = 0;
 
-  constructor({ id, role, by, signed, queues }: SignalingRoomRequest, routes: Routes, context: RoomContext) {
+  constructor({ id, role, by, signed, isDoor }: SignalingRoomRequest, routes: Routes, context: RoomContext) {
     this.#routes = routes;
     this.#context = context;
-    this.#mostRefusals = queues ? 1 : MOST_REFUSALS;
+    this.#mostRefusals = isDoor && role === 'guest' ? 1 : MOST_REFUSALS;
     this.#losesSlotInRestart = role === 'host' && by === 'slot' && !signed;
     this.#credentials = { appID: id, side: role === 'host' ? 'A' : 'B', sid: randomId(16) };
     this.#capabilities = new ServerCapabilities((signal) => routes.ice(this.#credentials, signal), context);

@@ -53,6 +53,17 @@ test('a guest that sits silent in the room holds up no other', async () => {
   expect(await visit(url, name, 'next')).toBe('next');
 });
 
+test('a guest whose host greets it and says no more comes again', async () => {
+  const [{ url }, name] = [await ourServer(), randomUUID()];
+  const { room } = await (await rendezvousAt(url)).join(name, 'host');
+  const visiting = visit(url, name, 'again');
+  const left = await failure(room.receive(AbortSignal.timeout(30_000)));
+  expect(left.code).toBe('peer-lost');
+  await room.close();
+  await echoLobby(url, { name });
+  expect(await visiting).toBe('again');
+});
+
 test('the lobby outlives its server', async () => {
   const first = await ourServer();
   const { name } = await echoLobby(first.url);

@@ -25,8 +25,14 @@ test('on the LAN, each contact has its folder, a text becomes a file, and nothin
   expect(await event('ready')).toEqual({ event: 'ready', contacts: ['ann', 'ben'] });
   await Promise.all([send('ann', file('first')), send('ben', { text: 'hello' })]);
   await send('ann', file('second'));
-  expect([read('ann', 'note'), read('ann', 'note-1'), read('ben', 'text.txt')]).toEqual(['first', 'second', 'hello']);
-  expect(await event('done', ({ from }) => from === 'ben')).toMatchObject({ saved: [join(dir, 'ben', 'text.txt')] });
+  expect([read('ann', 'note'), read('ann', 'note-1'), read('ben', 'text.txt')]).toEqual([
+    'first',
+    'second',
+    'hello',
+  ]);
+  expect(await event('done', ({ from }) => from === 'ben')).toMatchObject({
+    saved: [join(dir, 'ben', 'text.txt')],
+  });
 });
 
 test('a new contact is served without a restart, and a removed one is refused at once', async () => {
@@ -51,21 +57,31 @@ test('only those named by from are waited for, and never one whose name would le
   const { url } = await ourServer();
   const named = await openInbox(url, ['ann', 'ben'], { from: ['BEN'] });
   const all = await openInbox(url, ['ann', '..', 'a/../../b']);
-  expect([(await named.event('ready')).contacts, (await all.event('ready')).contacts]).toEqual([['ben'], ['ann']]);
-  expect((await failure(inbox({ store: memoryStore(), from: ['cy'], ...HERE }))).message).toMatch(/no contact/);
+  expect([(await named.event('ready')).contacts, (await all.event('ready')).contacts]).toEqual([
+    ['ben'],
+    ['ann'],
+  ]);
+  expect((await failure(inbox({ store: memoryStore(), from: ['cy'], ...HERE }))).message).toMatch(
+    /no contact/,
+  );
 });
 
 test('a file or a stream past the size limit is refused, and the inbox goes on', async () => {
   const { send, dir } = await openInbox((await ourServer()).url, ['ann'], { maxSize: 5 });
   const stream = { stream: Readable.from([Buffer.from('123'), Buffer.from('456')]), name: 'stream' };
   for (const input of [file('123456'), stream])
-    expect(await failure(send('ann', input))).toMatchObject({ code: 'limit', message: expect.stringContaining('5 bytes') });
+    expect(await failure(send('ann', input))).toMatchObject({
+      code: 'limit',
+      message: expect.stringContaining('5 bytes'),
+    });
   await send('ann', file('12345'));
   expect(readdirSync(join(dir, 'ann')).filter((name) => !name.includes('.nt-'))).toEqual(['note']);
 });
 
 test('transfers past the limit wait their turn', async () => {
-  const { send, event, events } = await openInbox((await ourServer()).url, ['ann', 'ben', 'cy'], { maxTransfers: 2 });
+  const { send, event, events } = await openInbox((await ourServer()).url, ['ann', 'ben', 'cy'], {
+    maxTransfers: 2,
+  });
   const streams = { ann: unfinished('a'), ben: unfinished('b') };
   const sending = Object.entries(streams).map(([name, { input }]) => send(name, input));
   for (const name in streams) await event('progress', ({ from }) => from === name);

@@ -44,8 +44,8 @@ export async function openInbox(server, names, options = {}) {
     events,
     event,
     add: (name) => store.update((book) => bookOf([...book.contacts, pairOf(name).atInbox])),
-    send: (name, input) => sendToContact(input, { to: 'desk', store: memoryStore(bookOf([pairOf(name).atSender])), ...common }),
+    send: (name, input) =>
+      sendToContact(input, { to: 'desk', store: memoryStore(bookOf([pairOf(name).atSender])), ...common }),
     read: (...path) => readFileSync(join(dir, ...path), 'utf8'),
   };
 }
-

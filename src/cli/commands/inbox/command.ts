@@ -1,5 +1,11 @@
 import { Command } from 'commander';
-import { addNetworkFlags, addOutputFlags, type NetworkFlags, type OutputFlags, repeated } from '../../settings/flags.js';
+import {
+  addNetworkFlags,
+  addOutputFlags,
+  type NetworkFlags,
+  type OutputFlags,
+  repeated,
+} from '../../settings/flags.js';
 import { examples } from '../examples.js';
 
 export interface InboxFlags extends NetworkFlags, OutputFlags {
@@ -31,5 +37,7 @@ export function inboxCommand(): Command {
         ['nt send report.pdf --to desk', 'on a paired machine'],
       ),
     )
-    .action(async (dir: string | undefined, flags: InboxFlags) => (await import('./run.js')).runInbox(dir, flags));
+    .action(async (dir: string | undefined, flags: InboxFlags) =>
+      (await import('./run.js')).runInbox(dir, flags),
+    );
 }

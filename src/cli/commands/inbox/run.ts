@@ -34,10 +34,15 @@ export function runInbox(dir: string | undefined, flags: InboxFlags): Promise<vo
   });
 }
 
-function limits({ maxSize: size, maxTransfers: count }: InboxFlags): Pick<InboxOptions, 'maxSize' | 'maxTransfers'> {
+function limits({
+  maxSize: size,
+  maxTransfers: count,
+}: InboxFlags): Pick<InboxOptions, 'maxSize' | 'maxTransfers'> {
   const maxSize = size === undefined ? undefined : parseSize(size);
   if (size !== undefined && !maxSize)
-    throw new NtError('usage', `--max-size cannot be "${size}".`, { hint: 'Give a size, such as 500M or 2G.' });
+    throw new NtError('usage', `--max-size cannot be "${size}".`, {
+      hint: 'Give a size, such as 500M or 2G.',
+    });
   if (count !== undefined && !/^0*[1-9]\d*$/.test(count))
     throw new NtError('usage', '--max-transfers must be a whole number above 0.');
   return { maxSize, maxTransfers: count === undefined ? undefined : Number(count) };

@@ -7,7 +7,14 @@ import type { Display, Side } from './display.js';
 import { paint } from './paint.js';
 import { plainProgress, progressLine, type Progress } from './progress-line.js';
 import { Screen } from './screen.js';
-import { describeOffer, describeOutcome, describeReady, describeSas, listNames, PATH_NAMES } from './wording.js';
+import {
+  describeOffer,
+  describeOutcome,
+  describeReady,
+  describeSas,
+  listNames,
+  PATH_NAMES,
+} from './wording.js';
 import { labelled } from './wrap.js';
 
 /** How often progress gets a line of its own when stderr is not a terminal. */

@@ -24,6 +24,7 @@ async function deliver(store, name) {
 await Promise.all(
   names.map(async (contact) => {
     const store = fileStore(join(folder, contact, 'contacts.json'));
-    for (let number = 0; number < Number(filesEach); number++) await deliver(store, fileName(contact, number));
+    for (let number = 0; number < Number(filesEach); number++)
+      await deliver(store, fileName(contact, number));
   }),
 );

@@ -60,7 +60,11 @@ export async function soak({ contacts, filesEach, faults, log = () => undefined 
   const startedAt = performance.now();
   const command = [...lab.prefix('a'), process.execPath, SENDERS, folder, String(filesEach), ...names];
   const senders = start(command, lab.on('a', env));
-  const cut = (host) => lab.cut(host).then(() => sleep(CUT_MS)).then(() => lab.heal(host));
+  const cut = (host) =>
+    lab
+      .cut(host)
+      .then(() => sleep(CUT_MS))
+      .then(() => lab.heal(host));
   const restart = (signal) => (server.child.kill(signal), server.exit.then(serve));
   const FAULTS = [() => restart('SIGKILL'), () => cut('b'), () => restart('SIGTERM'), () => cut('a')];
   for (let fault = 0; fault < faults; fault++) {
