@@ -35,7 +35,7 @@ const manual = readFileSync(new URL('../../docs/cli.md', import.meta.url), 'utf8
 test('the commands', () => {
   const names = program.commands.flatMap((command) => [command.name(), ...command.aliases()]);
   expect(names.join(' ')).toBe(
-    'send recv receive request pipe expose connect pair contacts serve config doctor web-export completion',
+    'send recv receive request pipe expose connect pair contacts inbox serve config doctor web-export completion',
   );
 });
 

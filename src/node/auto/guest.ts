@@ -16,7 +16,12 @@ const FIRST_MESSAGE_MS = 45_000;
  * Looks on the LAN, and unless the host answers there, on the public server too. Entering a public room spends
  * whichever code waits in it, which may be a stranger's. A host may be met both ways, and speaks in only one room.
  */
-export async function findHost(ways: Ways, where: Code['room'], outer: AbortSignal, manner?: Manner): Promise<Room> {
+export async function findHost(
+  ways: Ways,
+  where: Code['room'],
+  outer: AbortSignal,
+  manner?: Manner,
+): Promise<Room> {
   const decided = new AbortController();
   const signal = AbortSignal.any([outer, decided.signal]);
   const search = new LanSearch(ways, where, signal);
@@ -91,7 +96,11 @@ async function lookOnPublic(
   if (ways.confirm && !(await abortable(Promise.resolve(ways.confirm(signal)), signal))) return search.room;
   if ('slot' in where)
     return hostSpeaks(ways, await (await ways.publicServer()).redeem(where.slot, signal), signal);
-  const { room } = await enterPublic(ways, (server) => server.join(where.name, 'guest', signal, manner), signal);
+  const { room } = await enterPublic(
+    ways,
+    (server) => server.join(where.name, 'guest', signal, manner),
+    signal,
+  );
   return hostSpeaks(ways, room, signal);
 }
 

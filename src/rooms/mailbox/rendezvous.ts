@@ -29,7 +29,12 @@ export function mailboxRendezvous(
   ): Promise<{ room: PeerRoom; nameplate: string; socket: MailboxSocket }> {
     const backend = new MailboxBackend(claim, role, address, network, context);
     const { socket, nameplate, id } = await backend.enter(signal);
-    const room = new PeerRoom({ id, role, by: claim.mailbox ? 'name' : 'slot', ...manner }, backend, socket, context);
+    const room = new PeerRoom(
+      { id, role, by: claim.mailbox ? 'name' : 'slot', ...manner },
+      backend,
+      socket,
+      context,
+    );
     return { room, nameplate, socket };
   }
 

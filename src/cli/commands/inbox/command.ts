@@ -1,18 +1,7 @@
 import { Command } from 'commander';
-import {
-  addNetworkFlags,
-  addOutputFlags,
-  type NetworkFlags,
-  type OutputFlags,
-  repeated,
-} from '../../settings/flags.js';
+import { addNetworkFlags, addOutputFlags, repeated } from '../../settings/flags.js';
 import { examples } from '../examples.js';
-
-export interface InboxFlags extends NetworkFlags, OutputFlags {
-  from?: string[];
-  maxSize?: string;
-  maxTransfers?: string;
-}
+import type { InboxFlags } from './flags.js';
 
 export function inboxCommand(): Command {
   const command = new Command('inbox')

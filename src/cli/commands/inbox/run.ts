@@ -7,7 +7,7 @@ import { parseSize } from '../../settings/size.js';
 import { requireUtf8 } from '../../settings/utf8.js';
 import { CrowdDisplay } from '../../terminal/display/crowd.js';
 import { withDisplay } from '../../with-display.js';
-import type { InboxFlags } from './command.js';
+import type { InboxFlags } from './flags.js';
 
 export function runInbox(dir: string | undefined, flags: InboxFlags): Promise<void> {
   return withDisplay(flags, { role: 'receiver' }, async (plain, signal) => {
