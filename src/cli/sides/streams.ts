@@ -23,10 +23,10 @@ export interface StreamsJob {
   display: Display;
 }
 
-/** Connects, runs `work`, and resolves once the peer has all that was written. */
+/** Connects, runs `work`, and resolves once the peer has all that was written, unless `work` says that it has left. */
 export function withStreams(
   { purpose, code, contact, options, flags, display }: StreamsJob,
-  work: (streams: Multiplexer, scope: Scope) => Promise<void>,
+  work: (streams: Multiplexer, scope: Scope) => Promise<'left' | void>,
 ): Promise<void> {
   async function connect(scope: Scope): Promise<Connection> {
     const platform = nodePlatform(options, scope.reporter);
@@ -44,8 +44,8 @@ export function withStreams(
     const connection = await connect(scope);
     display.wait(undefined);
     await connection.use(async () => {
-      await work(new Multiplexer(connection.channel, connection.role), scope);
-      if (!connection.channel.signal.aborted && !(await connection.drain()))
+      const peer = await work(new Multiplexer(connection.channel, connection.role), scope);
+      if (peer !== 'left' && !(await connection.drain()))
         throw new NtError('peer-lost', 'The other side did not confirm the last bytes.');
     });
     if (flags.json) writeEvent({ event: 'done', path: connection.path });
@@ -59,9 +59,10 @@ function notThere({ name }: Contact): NtError {
 }
 
 /** For a port, the other side's leaving is the ordinary end. */
-export async function untilPeerLeaves(serving: Promise<never>, display: Display): Promise<void> {
-  await serving.catch((error: unknown) => {
+export async function untilPeerLeaves(serving: Promise<never>, display: Display): Promise<'left'> {
+  return serving.catch((error: unknown) => {
     if (!(error instanceof NtError && error.code === 'cancelled')) throw error;
     display.say('The other side has left.');
+    return 'left';
   });
 }

@@ -21,7 +21,7 @@ const STRANGER_GRACE_MS = 1500;
 const STRANGER_HINT = 'Both sides must use nt. It cannot talk to a noisytransfer client.';
 
 const Foreign = v.object({ type: v.string(), nt: v.optional(v.unknown()) });
-type Sighting = 'stranger' | 'silent-peer' | 'restart';
+type Notice = 'stranger' | 'silent-peer' | 'restart';
 
 export interface SignalingRoomRequest extends RoomRequest {
   /** A host's slot, from a server that will take it back after a restart. */
@@ -48,7 +48,7 @@ class SignalingBackend implements RoomBackend {
   readonly #context: RoomContext;
   readonly #credentials: RoomCredentials;
   readonly #capabilities: ServerCapabilities;
-  readonly #sightings = new Set<Sighting>();
+  readonly #notices = new Set<Notice>();
   readonly #losesSlotInRestart: boolean;
   readonly #mostRefusals: number;
   #sockets = 0;
@@ -124,9 +124,9 @@ class SignalingBackend implements RoomBackend {
     if (this.#refusals === this.#sockets - 1 && ++this.#refusals >= this.#mostRefusals) room.refuse(error);
   }
 
-  #isFirst(sighting: Sighting): boolean {
-    const first = !this.#sightings.has(sighting);
-    this.#sightings.add(sighting);
+  #isFirst(notice: Notice): boolean {
+    const first = !this.#notices.has(notice);
+    this.#notices.add(notice);
     return first;
   }
 }

@@ -107,6 +107,7 @@ test('its exports, and what they refuse', async () => {
     'join',
     'readCode',
     'receive',
+    'request',
     'send',
   ]);
   const codes = await page.evaluate((server) => {

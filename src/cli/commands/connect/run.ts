@@ -52,7 +52,7 @@ async function listen(job: StreamsJob, address: Address): Promise<void> {
       const { host, port } = listener.address;
       if (job.flags.json) writeEvent({ event: 'listening', address: host, port });
       await printLine(`Listening on ${hostAndPort({ host, port })}`);
-      await untilPeerLeaves(listener.serve(streams, reporter, signal), job.display);
+      return untilPeerLeaves(listener.serve(streams, reporter, signal), job.display);
     });
   } finally {
     listener.close();
