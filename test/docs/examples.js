@@ -25,6 +25,7 @@ const PACKAGE = {
     export const joinPairing = (name, code, options) => nt.joinPairing(name, code, { ...options, interface: '${LOOPBACK}' });
     export const sendToContact = confined(nt.sendToContact);
     export const sendToDrop = confined(nt.sendToDrop);
+    export const inbox = (options) => nt.inbox({ ...options, interface: '${LOOPBACK}' });
     export const host = (options) => nt.host({ ...options, interface: '${LOOPBACK}' });`,
 };
 

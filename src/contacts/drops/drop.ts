@@ -32,6 +32,7 @@ export function checkDropName(book: ContactBook, name: string): void {
 export async function setDropPassword(store: ContactStore, given: string, password: string): Promise<void> {
   const name = checkName(given);
   checkPassword(password);
+  checkDropName(await store.read(), name);
   const verifier = await makeVerifier(password);
   await store.update((book) => {
     checkDropName(book, name);

@@ -15,7 +15,7 @@ const LOOK_EVERY_MS = 1000;
 const DEFAULT_MAX_TRANSFERS = 8;
 
 export interface InboxRules {
-  /** The only contacts that may send. Unless set, all may. */
+  /** The only contacts and drops that may send. Unless set, all may. */
   from?: readonly string[];
   /** The most bytes in one transfer. Unless set, there is no limit. */
   maxSize?: number;
@@ -36,7 +36,7 @@ export async function checkRules(store: ContactStore, rules: InboxRules): Promis
   if (!Number.isInteger(maxTransfers) || maxTransfers < 1)
     throw new NtError('usage', 'The limit on transfers at once must be a whole number above 0.');
   const book = await store.read();
-  for (const name of from) if (sendersIn(book, [name]).length === 0) findContact(book, name);
+  for (const name of from) if ((await sendersIn(store, [name])).length === 0) findContact(book, name);
 }
 
 /** Ends only when the scope's signal fires, and then rejects with its reason. */
@@ -49,7 +49,7 @@ export async function runInbox(
   const { reporter, signal } = scope;
   const { clock } = platform;
   const { from, maxSize = Infinity, maxTransfers = DEFAULT_MAX_TRANSFERS } = rules;
-  const senders = async (): Promise<Sender[]> => sendersIn(await store.read(), from);
+  const senders = (): Promise<Sender[]> => sendersIn(store, from);
   const lookUp = async ({ id }: Sender): Promise<Sender | undefined> =>
     (await senders().catch(() => [])).find((sender) => sender.id === id);
   const transfers = new Transfers({ ...platform, maxSize, maxTransfers, lookUp });

@@ -2,9 +2,10 @@
 import type { Lobby } from '../../connection/lobby/index.js';
 import type { Setup } from '../../connection/setup.js';
 import type { Rendezvous } from '../../rooms/room.js';
+import { hostDrop } from '../drops/drop.js';
 import { hostContact } from '../meet.js';
 import { isName, nameKey } from '../names.js';
-import type { Contact, ContactBook } from '../store.js';
+import type { Contact, ContactStore, Drop } from '../store.js';
 
 export interface Sender {
   /** Stays the same for as long as the right to send does. It is secret. */
@@ -18,12 +19,13 @@ export interface Sender {
 }
 
 /** With `only`, those of these names. */
-export function sendersIn(book: ContactBook, only: readonly string[] | undefined): Sender[] {
+export async function sendersIn(store: ContactStore, only: readonly string[] | undefined): Promise<Sender[]> {
+  const { contacts, drops } = await store.read();
   const wanted = only?.map(nameKey);
   // A program's own store may hold any name, and this one becomes a path.
-  return book.contacts
-    .map(contactSender)
-    .filter(({ name }) => isName(name) && (!wanted || wanted.includes(nameKey(name))));
+  return [...contacts.map(contactSender), ...drops.map((drop) => dropSender(store, drop))].filter(
+    ({ name }) => isName(name) && (!wanted || wanted.includes(nameKey(name))),
+  );
 }
 
 function contactSender(contact: Contact): Sender {
@@ -33,5 +35,13 @@ function contactSender(contact: Contact): Sender {
     name,
     paired: { server },
     host: (setup, rendezvous, lobby) => hostContact(setup, rendezvous, contact, lobby),
+  };
+}
+
+function dropSender(store: ContactStore, { name, verifier }: Drop): Sender {
+  return {
+    id: `drop ${nameKey(name)} ${verifier.salt}`,
+    name,
+    host: (setup, rendezvous, lobby) => hostDrop(setup, rendezvous, { store, name }, lobby),
   };
 }
