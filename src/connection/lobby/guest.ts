@@ -38,9 +38,17 @@ export interface Visit {
 /** Waits its turn in a lobby, and connects to the host. A wrong secret is final. The caller closes the connection. */
 export async function visitLobby(setup: Setup, rendezvous: Rendezvous, visit: Visit): Promise<Connection> {
   const queue = new Queue(setup, rendezvous, visit);
+  let hasDigits = false;
+  const shake: Shake = async (room, signal) => {
+    const keys = await visit.shake(room, signal);
+    hasDigits = setup.options.confirmSas !== undefined;
+    return keys;
+  };
   for (let failures = 0; ; failures++) {
     const door = await waitForPeer(setup, (signal) => queue.turn(signal));
-    const moved = await move(setup, rendezvous, door, visit.shake).catch((thrown: unknown) => {
+    const moved = await move(setup, rendezvous, door, shake).catch((thrown: unknown) => {
+      // A false host that has the secret knows the digits by now, and could leave until it liked them.
+      if (hasDigits) throw thrown;
       // Silence or a departure tells a false host nothing about the secret, so coming again is no second guess.
       const { code, message } = toNtError(thrown);
       if (code !== 'peer-lost' && !(thrown instanceof RoomTaken)) throw thrown;

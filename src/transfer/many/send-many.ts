@@ -1,7 +1,7 @@
 // One code, and a transfer of its own for each of several receivers.
 import { abortError, NtError, toNtError } from '../../base/errors.js';
 import type { Outcome, Reporter, TransferEvent } from '../../base/events.js';
-import { NEVER, Condition } from '../../base/waiting.js';
+import { NEVER, Condition, onAbort } from '../../base/waiting.js';
 import type { CodeOptions, Connection, ConnectionOptions, Platform } from '../../connection/index.js';
 import { hostCode } from '../../connection/lobby/codes.js';
 import type { Scope } from '../../connection/scope.js';
@@ -11,6 +11,8 @@ import { type SenderOptions, sendOver } from '../over-connection.js';
 import { type Holder, Places } from './places.js';
 
 export const MOST_RECEIVERS = 1000;
+/** How many more than the receivers may have digits that were not confirmed, or not yet. */
+const SPARE_DIGITS = 10;
 
 export interface ManyOptions extends ConnectionOptions, CodeOptions, SenderOptions {
   /** How many receivers to serve. */
@@ -47,7 +49,10 @@ class Sending {
   readonly #closed = new AbortController();
   /** Turns away whoever is still there once all are served. */
   readonly #full = new AbortController();
+  /** Turns away all whose digits are not confirmed yet. */
+  readonly #distrusted = new AbortController();
   #arrived = 0;
+  #unconfirmed = 0;
   #present = 0;
   #cancelTimeout: (() => void) | undefined;
 
@@ -93,7 +98,7 @@ class Sending {
     const signal = AbortSignal.any([this.#setup.signal, this.#full.signal, evicted.signal]);
     let outcome: Outcome | undefined;
     try {
-      outcome = await this.#send(await connect({ ...this.#setup, reporter, signal }), holder);
+      outcome = await this.#send(await this.#confirm(connect, { ...this.#setup, reporter, signal }), holder);
       this.#outcomes.push(outcome);
     } catch (thrown) {
       const error = toNtError(thrown);
@@ -106,6 +111,18 @@ class Sending {
     if (this.#places.left > 0) return;
     this.#full.abort(noPlace());
     this.#closed.abort();
+  }
+
+  /** Each handshake draws new digits, so someone with the code could come again until they matched a receiver's. */
+  async #confirm(connect: (setup: Setup) => Promise<Connection>, setup: Setup): Promise<Connection> {
+    const { confirmSas, receivers } = this.#options;
+    if (confirmSas && ++this.#unconfirmed > receivers + SPARE_DIGITS) this.#distrusted.abort(tooManyDigits());
+    const ended = new AbortController();
+    const forget = onAbort(this.#distrusted.signal, (error) => ended.abort(error));
+    const signal = AbortSignal.any([setup.signal, ended.signal]);
+    const connection = await connect({ ...setup, signal }).finally(forget);
+    this.#unconfirmed--;
+    return connection;
   }
 
   async #send(connection: Connection, holder: Holder): Promise<Outcome> {
@@ -139,6 +156,16 @@ class Sending {
       },
     };
   }
+}
+
+function tooManyDigits(): NtError {
+  return new NtError(
+    'sas-refused',
+    'Too many came whose digits were not confirmed: someone may have the code.',
+    {
+      hint: 'This code is spent: get a new code.',
+    },
+  );
 }
 
 function noPlace(): NtError {
