@@ -10,10 +10,10 @@ import { MACHINE, markdown, median, withCleanup, writeFigures } from '../harness
 
 const LONGEST_MINUTES = 20;
 const FAULTS = 8;
-/** Idle connections have closed by then, and the collector has done its round after the load. */
+/** Idle connections have closed by then. */
 const SETTLE_MS = 35_000;
-/** Two rounds of keep-alives. */
-const IDLE_MS = 30_000;
+/** Each is one round of keep-alives. Their median counts, since the collector's round after the load may fall in one. */
+const IDLE = { spans: 3, ms: 15_000 };
 /** The collector moves memory by this much without any leak. */
 const MEMORY_TOLERANCE = 1.15;
 /** A WebRTC engine, once loaded, keeps a few. */
@@ -36,15 +36,18 @@ const rows = await withCleanup(LONGEST_MINUTES, async (finished) => {
   const run = await soak({ contacts, filesEach, faults: FAULTS, log }, finished);
   for (const { message } of run.retries) console.error(`Sent again after: ${message}`);
   await sleep(SETTLE_MS);
-  const settled = usageOf(run.pid);
-  await sleep(IDLE_MS);
+  const percents = [];
+  while (percents.length < IDLE.spans) {
+    const before = usageOf(run.pid).cpuSeconds;
+    await sleep(IDLE.ms);
+    percents.push((100 * (usageOf(run.pid).cpuSeconds - before)) / (IDLE.ms / 1000));
+  }
   const idle = usageOf(run.pid);
 
   const [opened, ...loaded] = run.samples;
   const [early, late] = [loaded.slice(2, 5), loaded.slice(5)].map((some) =>
     median(some.map(({ rssBytes }) => rssBytes)),
   );
-  const percent = (100 * (idle.cpuSeconds - settled.cpuSeconds)) / (IDLE_MS / 1000);
   const total = contacts * filesEach;
   return [
     [
@@ -68,7 +71,11 @@ const rows = await withCleanup(LONGEST_MINUTES, async (finished) => {
       `${opened.openFiles}, ${idle.openFiles}`,
       idle.openFiles <= opened.openFiles + SPARE_FILES,
     ],
-    ['Processor when idle', `${percent.toFixed(2)}% of a core`, percent < 1],
+    [
+      'Processor when idle, in three spans of 15 s',
+      `${percents.map((each) => `${each.toFixed(2)}%`).join(', ')} of a core`,
+      median(percents) < 1,
+    ],
   ];
 });
 
