@@ -134,7 +134,9 @@ class Queue {
         }
         if (thrown instanceof RoomTaken) [this.#seen, this.#reachedAt] = ['someone', clock.now()];
         const isOutage = clock.now() - this.#reachedAt < (absent ? OUTAGE_MS : timeoutMs + stayMs);
-        if (toNtError(thrown).code !== 'signaling' || !isOutage) throw thrown;
+        const { code } = toNtError(thrown);
+        // Where entering includes the search, the host may also leave before it is done.
+        if (signal.aborted || !(code === 'peer-lost' || (code === 'signaling' && isOutage))) throw thrown;
       }
       await backOff(clock, ++failures, signal);
     }

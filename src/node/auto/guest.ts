@@ -1,6 +1,7 @@
 import { abortError, NtError, toNtError } from '../../base/errors.js';
 import { abortable, Condition, patiently, within } from '../../base/waiting.js';
 import type { Code } from '../../code/index.js';
+import { RoomTaken } from '../../rooms/peer-room.js';
 import type { Manner, Room } from '../../rooms/room.js';
 import { SLOT_DIGITS } from '../lan/settings.js';
 import { enterPublic, type Ways } from './ways.js';
@@ -28,9 +29,13 @@ export async function findHost(
   const attempts = [search.room, lookOnPublic(ways, where, search, signal, manner)] as const;
   let first: Room | undefined;
   try {
-    return (first = await Promise.any(attempts));
+    return (first = await Promise.race([
+      Promise.any(attempts),
+      ...(manner?.isDoor ? attempts.map(unlessTaken) : []),
+    ]));
   } catch (thrown) {
-    const [onLan, onPublic] = (thrown as AggregateError).errors.map(toNtError) as [NtError, NtError];
+    if (!(thrown instanceof AggregateError)) throw thrown;
+    const [onLan, onPublic] = thrown.errors.map(toNtError) as [NtError, NtError];
     throw explain(onLan, onPublic);
   } finally {
     decided.abort();
@@ -40,6 +45,13 @@ export async function findHost(
         () => undefined,
       );
   }
+}
+
+/** Settles as the attempt does, but of its failures only with a taken room: at a door that means to come again. */
+function unlessTaken(attempt: Promise<Room>): Promise<Room> {
+  return new Promise((resolve, reject) => {
+    attempt.then(resolve, (thrown: unknown) => thrown instanceof RoomTaken && reject(thrown));
+  });
 }
 
 class LanSearch {
@@ -134,7 +146,7 @@ function withUnread(room: Room, unread: Uint8Array[]): Room {
 
 /** One error for two ways that failed. */
 function explain(onLan: NtError, onPublic: NtError): NtError {
-  if (onLan === onPublic) return onLan;
+  if (onLan === onPublic || onLan instanceof RoomTaken) return onLan;
   if (onPublic.code === 'unknown-code' && onLan.code === 'unknown-code')
     return new NtError(
       'unknown-code',

@@ -88,12 +88,23 @@ export class LanHost {
     const release = (): Promise<void> => (this.#rooms--, this.#closeIfIdle());
     this.#rooms++;
     try {
-      await (this.#listening ??= this.#mdns.start());
+      await (this.#listening ??= this.#listen());
       const opened = await open();
       opened.room.closeWith(release);
       return opened;
     } catch (error) {
       await release();
+      throw error;
+    }
+  }
+
+  /** A host that is kept tries again with its next room. */
+  async #listen(): Promise<void> {
+    try {
+      await this.#mdns.start();
+    } catch (error) {
+      this.#mdns.close();
+      this.#listening = undefined;
       throw error;
     }
   }

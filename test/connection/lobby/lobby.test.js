@@ -1,11 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { NEVER } from '../../../src/base/waiting.js';
 import { limitedGuesses } from '../../../src/connection/lobby/index.js';
 import { doorsOf } from '../../../src/connection/lobby/rooms.js';
+import { autoRendezvous } from '../../../src/node/auto/rendezvous.js';
+import { Mdns } from '../../../src/node/lan/mdns.js';
+import { mailboxAt } from '../../node/auto/sides.js';
 import { mailboxServer } from '../../rooms/support/mailbox.js';
-import { failure, rendezvousAt } from '../../rooms/support/peers.js';
+import { failure, recorder, rendezvousAt } from '../../rooms/support/peers.js';
 import { ourServer, plainServer, sidesServer } from '../../rooms/support/servers.js';
 import { counter, deferred, echoLobby, shakeFor, side, visit } from './support.js';
 
@@ -37,6 +40,37 @@ test('on the LAN, the lobbies of one host share a port, which it keeps between g
   const lobbies = [await echoLobby(undefined, { host }), await echoLobby(undefined, { host })];
   for (const { name } of [...lobbies, ...lobbies]) expect(await visit(undefined, name, 'x')).toBe('x');
   expect([...ports]).toEqual([expect.stringMatching(/^http:.*:\d+\/$/)]);
+});
+
+test('a host on auto serves guests from the LAN, from the mailbox server and on auto', async () => {
+  const { url } = await mailboxServer();
+  const onAuto = async (role) => {
+    const own = await side(role);
+    const { clock } = own.setup.platform;
+    const ways = {
+      lan: () => own.rendezvous,
+      publicServer: () => mailboxAt(url),
+      clock,
+      reporter: recorder(),
+    };
+    return { ...own, rendezvous: autoRendezvous(ways) };
+  };
+  const { name } = await echoLobby(undefined, { host: await onAuto('host') });
+  const visits = [
+    visit(undefined, name, 'a'),
+    visit(url, name, 'b'),
+    visit(undefined, name, 'c', { guest: await onAuto('guest') }),
+  ];
+  expect(await Promise.all(visits)).toEqual(['a', 'b', 'c']);
+});
+
+test('a host on the LAN whose multicast failed at first tries again', async () => {
+  const host = await side('host');
+  const start = vi.spyOn(Mdns.prototype, 'start').mockRejectedValueOnce(new Error('no network yet'));
+  onTestFinished(() => start.mockRestore());
+  expect((await failure(echoLobby(undefined, { host }))).message).toBe('no network yet');
+  const { name } = await echoLobby(undefined, { host });
+  expect(await visit(undefined, name, 'x')).toBe('x');
 });
 
 test('a guest may come first, and may know the lobby by one of several names', async () => {

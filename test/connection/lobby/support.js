@@ -45,8 +45,8 @@ export async function echoLobby(server, { host, ...options } = {}) {
 }
 
 /** Resolves with what comes back for `text`. */
-export async function visit(server, name, text, options = {}) {
-  const { setup, rendezvous } = await side('guest', server);
+export async function visit(server, name, text, { guest, ...options } = {}) {
+  const { setup, rendezvous } = guest ?? (await side('guest', server));
   const connection = await visitLobby(setup, rendezvous, {
     names: () => [name],
     shake: shakeFor('guest'),
