@@ -3,7 +3,7 @@ import type { Server, ServerOptions } from '../signaling/index.js';
 import type { Outcome } from './base/events.js';
 import * as connection from './connection/index.js';
 import type { Contact, ContactStore } from './contacts/store.js';
-import { nodeCodec } from './node/codec.js';
+import { nodeCodec } from './node/platform/codec.js';
 import type { InboxOptions } from './node/contacts/inbox.js';
 import type { PairOptions, SendToOptions } from './node/contacts/index.js';
 import { openSink, openSource } from './node/disk/index.js';
@@ -15,10 +15,10 @@ import type {
   ReceiveResult,
   RequestOptions,
   SendOptions,
-} from './node/options.js';
+} from './node/library/options.js';
 import { pageFolder } from './node/page/folder.js';
-import { nodePlatform } from './node/platform.js';
-import type { SendManyOptions } from './node/send-many.js';
+import { nodePlatform } from './node/platform/platform.js';
+import type { SendManyOptions } from './node/library/send-many.js';
 import { type StreamConnection, streamConnection } from './streams/connection.js';
 import { checkSenderOptions, receiveOver, sendOver } from './transfer/over-connection.js';
 
@@ -33,11 +33,11 @@ export type {
   ReceiveResult,
   RequestOptions,
   SendOptions,
-} from './node/options.js';
+} from './node/library/options.js';
 export { type Contact, type ContactBook, type ContactStore, memoryStore } from './contacts/store.js';
 export type { InboxOptions } from './node/contacts/inbox.js';
 export type { PairOptions, SendToOptions } from './node/contacts/index.js';
-export type { SendManyOptions } from './node/send-many.js';
+export type { SendManyOptions } from './node/library/send-many.js';
 export type { DuplexStream, StreamConnection as Connection } from './streams/connection.js';
 
 /**
@@ -64,7 +64,7 @@ export function send(input: Input, options: SendOptions = {}): Promise<Outcome> 
  */
 export function sendMany(input: Input, options: SendManyOptions): Promise<Outcome[]> {
   return connection.scoped(options, async (scope) =>
-    (await import('./node/send-many.js')).sendMany(input, options, scope),
+    (await import('./node/library/send-many.js')).sendMany(input, options, scope),
   );
 }
 

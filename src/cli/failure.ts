@@ -24,7 +24,7 @@ export const FAILURES: Record<ErrorCode, { status: number; hint: string }> = {
   disk: { status: 6, hint: 'Check the path, its permissions and the free space, then try again.' },
   'wrong-code': { status: 7, hint: 'A code allows one attempt: get a new code.' },
   'sas-refused': { status: 7, hint: 'If the digits differed, someone may be in the middle. Get a new code.' },
-  declined: { status: 8, hint: 'Nothing was transferred. Another try needs a new code.' },
+  declined: { status: 8, hint: 'Nothing was transferred.' },
   cancelled: { status: 8, hint: RESUME },
   aborted: { status: 130, hint: RESUME },
   version: { status: 1, hint: 'Upgrade nt on the side with the older release.' },

@@ -4,7 +4,7 @@
 // A position is an offset into the contents.
 import type { Offer, Skipped } from '../base/events.js';
 import type { Manifest } from './manifest/manifest.js';
-import type { Range } from './ranges.js';
+import type { Range } from './contents/ranges.js';
 
 export interface Readable {
   /**

@@ -4,7 +4,7 @@ import { NtError } from '../base/errors.js';
 import { decodeJson, encodeJson } from '../base/json.js';
 import { MAX_MESSAGE_BYTES, type Channel } from '../tunnel/channel.js';
 import { Count } from './manifest/manifest.js';
-import { MAX_ZEROS_BYTES } from './zeros.js';
+import { MAX_ZEROS_BYTES } from './contents/zeros.js';
 
 export const TYPES = {
   offer: 1,

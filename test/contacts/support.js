@@ -4,7 +4,7 @@ import { Condition, NEVER } from '../../src/base/waiting.js';
 import { Scope } from '../../src/connection/scope.js';
 import { setUp } from '../../src/connection/setup.js';
 import { createServer } from '../../signaling/index.js';
-import { nodePlatform } from '../../src/node/platform.js';
+import { nodePlatform } from '../../src/node/platform/platform.js';
 import { LOOPBACK } from '../support/nt.js';
 
 /** The two halves of a pairing: what the host calls `guestName`, and what the guest calls `hostName`. */

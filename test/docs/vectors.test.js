@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import VECTORS from '../../docs/protocol/vectors.json' with { type: 'json' };
 import { handshake } from '../../src/handshake/index.js';
 import { ephemeral } from '../../src/handshake/spake2.js';
-import { nodeCipher as cipher } from '../../src/node/cipher.js';
+import { nodeCipher as cipher } from '../../src/node/platform/cipher.js';
 import { Sealer } from '../../src/tunnel/crypto/keys.js';
 import { Proof } from '../../src/tunnel/crypto/proof.js';
 import { farewellFrame, parseFrame, recordFrame, statusBody } from '../../src/tunnel/frames.js';

@@ -1,7 +1,7 @@
 // A recorder with a quantum computer can solve for the host's SPAKE2 scalar. Here it is handed over.
 import { expect, test } from 'vitest';
 import { systemClock } from '../../src/base/clock.js';
-import { nodeCipher } from '../../src/node/cipher.js';
+import { nodeCipher } from '../../src/node/platform/cipher.js';
 import { parseFrame } from '../../src/tunnel/frames.js';
 import { Sealer } from '../../src/tunnel/crypto/keys.js';
 import { Tunnel } from '../../src/tunnel/tunnel.js';

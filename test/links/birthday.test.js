@@ -1,4 +1,4 @@
-// When the birthday method runs. Its sockets are tested in test/node/nat, and real NATs in test/suites/net.
+// When the birthday method runs. Its sockets are tested in test/node/webrtc/nat, and real NATs in test/suites/net.
 import { expect, test } from 'vitest';
 import { carry } from '../tunnel/world.js';
 import { dialing, flood, MIB, ROLES } from './dialing.js';

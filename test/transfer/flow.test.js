@@ -2,7 +2,7 @@ import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { NtError } from '../../src/base/errors.js';
 import { sleep } from '../../src/base/waiting.js';
-import { nodeCodec } from '../../src/node/codec.js';
+import { nodeCodec } from '../../src/node/platform/codec.js';
 import { TYPES } from '../../src/transfer/messages.js';
 import { noise } from '../support/scratch.js';
 import { attempt, carry, MIB } from './pipes.js';

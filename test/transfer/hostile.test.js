@@ -4,7 +4,7 @@ import { join, sep } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { describe, expect, test } from 'vitest';
 import { receive } from '../../src/index.js';
-import { nodePlatform } from '../../src/node/platform.js';
+import { nodePlatform } from '../../src/node/platform/platform.js';
 import { sendOver } from '../../src/transfer/over-connection.js';
 import { host, scoped } from '../../src/connection/index.js';
 import { grow, inventory, link, modeOf, plant, read } from '../node/disk/trees.js';

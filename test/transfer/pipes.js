@@ -3,7 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { systemClock } from '../../src/base/clock.js';
 import { NtError, toNtError } from '../../src/base/errors.js';
 import { Condition } from '../../src/base/waiting.js';
-import { nodeCodec } from '../../src/node/codec.js';
+import { nodeCodec } from '../../src/node/platform/codec.js';
 import { openSink, openSource } from '../../src/node/disk/index.js';
 import { TYPES } from '../../src/transfer/messages.js';
 import { receiveTransfer, sendTransfer } from '../../src/transfer/index.js';

@@ -1,7 +1,7 @@
 // A peer that says exactly what a test tells it to. It is written from docs/protocol/transfer.md, not from src.
 import { systemClock } from '../../src/base/clock.js';
 import { NtError } from '../../src/base/errors.js';
-import { nodeCodec } from '../../src/node/codec.js';
+import { nodeCodec } from '../../src/node/platform/codec.js';
 import { openSink } from '../../src/node/disk/index.js';
 import { sendTransfer } from '../../src/transfer/index.js';
 import { pipePair, receiveInto, recorder, settle } from './pipes.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { nodeCipher } from '../../src/node/cipher.js';
+import { nodeCipher } from '../../src/node/platform/cipher.js';
 import { BUFFER_BYTES } from '../../src/tunnel/credit.js';
 import { recordFrame } from '../../src/tunnel/frames.js';
 import { RECORDS_PER_KEY, Sealer } from '../../src/tunnel/crypto/keys.js';

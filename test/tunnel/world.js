@@ -1,7 +1,7 @@
 // Two tunnels on a virtual clock, joined by links that a test can spoil.
 import { createHash } from 'node:crypto';
 import { setImmediate as settle } from 'node:timers/promises';
-import { nodeCipher } from '../../src/node/cipher.js';
+import { nodeCipher } from '../../src/node/platform/cipher.js';
 import { Tunnel } from '../../src/tunnel/tunnel.js';
 
 class VirtualClock {

@@ -6,7 +6,7 @@ import { type Connection, guestCode, host, join, type Scope, scoped } from '../.
 import { setUp } from '../../connection/setup.js';
 import type { Contact } from '../../contacts/store.js';
 import type { HostOptions } from '../../index.js';
-import { nodePlatform } from '../../node/platform.js';
+import { nodePlatform } from '../../node/platform/platform.js';
 import { Multiplexer } from '../../streams/multiplexer.js';
 import type { OutputFlags } from '../settings/flags.js';
 import type { Display } from '../terminal/display/display.js';

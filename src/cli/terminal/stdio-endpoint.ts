@@ -1,7 +1,7 @@
 import { cannot } from '../../node/disk/disk.js';
 import { flushStream } from '../../node/disk/sinks/stream-sink.js';
-import { receiveInto, sendFrom } from '../../node/ports/pump.js';
-import { endStdout, openStdin } from '../../node/stdio.js';
+import { receiveInto, sendFrom } from '../../node/streams/pump.js';
+import { endStdout, openStdin } from '../../node/streams/stdio.js';
 import type { Endpoint } from '../../streams/endpoint.js';
 import type { Display } from './display/display.js';
 import { warnAboutStdio } from './stdio-warnings.js';

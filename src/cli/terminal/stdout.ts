@@ -3,7 +3,7 @@ import { StringDecoder } from 'node:string_decoder';
 import { printable } from '../../base/printable.js';
 import { cannot } from '../../node/disk/disk.js';
 import { flushStream } from '../../node/disk/sinks/stream-sink.js';
-import { openStdout } from '../../node/stdio.js';
+import { openStdout } from '../../node/streams/stdio.js';
 
 const failed = cannot('write to stdout');
 

@@ -2,7 +2,7 @@ import * as v from 'valibot';
 import { NtError } from '../../base/errors.js';
 import { isTransit } from '../../links/transit.js';
 import { HIGHEST_PORT } from '../network/ports.js';
-import { ENGINE_NAMES } from '../options.js';
+import { ENGINE_NAMES } from '../library/options.js';
 
 export const PATHS = ['auto', 'webrtc', 'tcp', 'relay'] as const;
 

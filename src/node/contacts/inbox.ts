@@ -5,12 +5,12 @@ import { setUp } from '../../connection/setup.js';
 import { checkRules, type InboxPlatform, type InboxRules, runInbox } from '../../contacts/inbox/inbox.js';
 import type { Sender } from '../../contacts/inbox/senders.js';
 import type { ContactStore } from '../../contacts/store.js';
-import { nodeCodec } from '../codec.js';
+import { nodeCodec } from '../platform/codec.js';
 import { cannot } from '../disk/disk.js';
 import { openSink } from '../disk/index.js';
 import { absolutePath } from '../disk/paths.js';
-import type { JoinOptions } from '../options.js';
-import { nodePlatform } from '../platform.js';
+import type { JoinOptions } from '../library/options.js';
+import { nodePlatform } from '../platform/platform.js';
 
 export interface InboxOptions extends Omit<JoinOptions, 'pq' | 'confirmSas' | 'confirmPublic'>, InboxRules {
   store: ContactStore;

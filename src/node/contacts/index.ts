@@ -7,10 +7,10 @@ import { visitContact } from '../../contacts/meet.js';
 import * as live from '../../contacts/pairing/live.js';
 import type { Contact, ContactStore } from '../../contacts/store.js';
 import { checkSenderOptions, type SenderOptions, sendOver } from '../../transfer/over-connection.js';
-import { nodeCodec } from '../codec.js';
+import { nodeCodec } from '../platform/codec.js';
 import { openSource } from '../disk/index.js';
-import type { Input, JoinOptions, NetworkOptions, SourceOptions } from '../options.js';
-import { nodePlatform } from '../platform.js';
+import type { Input, JoinOptions, NetworkOptions, SourceOptions } from '../library/options.js';
+import { nodePlatform } from '../platform/platform.js';
 
 export interface PairOptions extends live.LivePairingOptions, NetworkOptions {}
 

@@ -1,6 +1,6 @@
 // What goes wrong on a LAN, and what to do about it. The words hold whichever side sends.
 import { messageOf, NtError } from '../../base/errors.js';
-import { MACOS_HINT } from '../network/unreachable.js';
+import { MACOS_HINT } from '../network/http/unreachable.js';
 
 export const SERVER_HINT = 'To reach beyond this network, give both sides the same --server.';
 const LINK_HINT = 'The link that the other side shows works in place of the code, and needs no multicast.';

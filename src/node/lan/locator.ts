@@ -6,7 +6,7 @@ import { promptly } from '../../rooms/context.js';
 import type { Network } from '../../rooms/network.js';
 import { firstToSucceed } from '../network/first-to-succeed.js';
 import { withZone } from '../network/interfaces.js';
-import { nodeNetwork } from '../network/network.js';
+import { nodeNetwork } from '../network/http/network.js';
 import { outsideSubnets, twoHosts, unreachableHost } from './errors.js';
 import { type Announcement, Mdns } from './mdns.js';
 import { contextAt, routesAt } from './routes.js';

@@ -4,9 +4,9 @@ import { abortError, NtError } from '../../base/errors.js';
 import type { ByteStream } from '../../links/byte-stream.js';
 import type { Address } from '../../links/signals.js';
 import { hostAndPort } from '../../links/transit.js';
-import { parseProxy, proxyFromEnvironment } from './proxy-choice.js';
+import { parseProxy, proxyFromEnvironment } from './proxy/choice.js';
 import { socketStream } from './socket-stream.js';
-import { causeOf } from './unreachable.js';
+import { causeOf } from './http/unreachable.js';
 
 /** Node's default gives up on one of a name's addresses after 250 ms, which is less than some round trips. */
 const ADDRESS_PATIENCE_MS = 1000;
@@ -26,7 +26,7 @@ export async function dialServer(
     const url = new URL(`http://${hostAndPort(address)}`);
     proxy ??= await proxyFromEnvironment(url);
     if (!proxy) return socketStream(await connectDirectly(address, signal));
-    const { throughProxy } = await import('./proxy-tunnel.js');
+    const { throughProxy } = await import('./proxy/tunnel.js');
     return socketStream(await throughProxy(proxy, url, signal));
   } catch (error) {
     if (signal.aborted) throw abortError(signal);

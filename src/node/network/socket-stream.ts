@@ -3,7 +3,7 @@ import { NtError } from '../../base/errors.js';
 import { abortable, Condition } from '../../base/waiting.js';
 import type { ByteStream } from '../../links/byte-stream.js';
 import { free } from '../free.js';
-import { causeOf } from './unreachable.js';
+import { causeOf } from './http/unreachable.js';
 
 /** Keeps NATs from forgetting a quiet connection, and lets the system find out that one is dead. */
 const KEEPALIVE_MS = 15_000;

@@ -3,8 +3,8 @@ import { NtError } from '../../base/errors.js';
 import type { ConnectionOptions } from '../../connection/index.js';
 import type { TransitAccess } from '../../links/relays/transit.js';
 import { hostAndPort, parseTransit } from '../../links/transit.js';
-import type { NetworkOptions } from '../options.js';
-import { proxyFromEnvironment } from './proxy-choice.js';
+import type { NetworkOptions } from '../library/options.js';
+import { proxyFromEnvironment } from './proxy/choice.js';
 
 /** The way to transit relays, through the user's proxy. Throws `usage` for a bad setting. */
 export function transitAccess(options: ConnectionOptions & NetworkOptions): TransitAccess {

@@ -8,7 +8,7 @@ import { setUp } from '../../wormhole/setup.js';
 import { receiveInto } from '../../wormhole/transfer/receive.js';
 import { sendSource } from '../../wormhole/transfer/send.js';
 import { openSink, openSource } from '../disk/index.js';
-import type { Input, ReceiveOptions, ReceiveResult, SendOptions } from '../options.js';
+import type { Input, ReceiveOptions, ReceiveResult, SendOptions } from '../library/options.js';
 import { wormholePlatform } from './platform.js';
 
 export async function send(input: Input, options: SendOptions, scope: Scope): Promise<Outcome> {

@@ -10,8 +10,8 @@ import { checkPort } from '../network/ports.js';
 import { socketStream } from '../network/socket-stream.js';
 import { dialPeer, listenOn } from '../network/tcp.js';
 import { transitAccess } from '../network/transit.js';
-import type { ReceiveOptions } from '../options.js';
-import { serverNetwork } from '../rendezvous.js';
+import type { ReceiveOptions } from '../library/options.js';
+import { serverNetwork } from '../platform/rendezvous.js';
 import { loadSecretbox } from './secretbox.js';
 
 export function wormholePlatform(options: ReceiveOptions, reporter: Reporter): WormholePlatform {

@@ -5,9 +5,9 @@ import type { Channel } from '../../tunnel/channel.js';
 import type { Codec, Writer } from '../ends.js';
 import { expect, MAX_DATA_BYTES, parse, violation, type Body } from '../messages.js';
 import type { Progress } from '../progress.js';
-import { blocks, gaps, lengthOf, type Range } from '../ranges.js';
-import type { SkipList } from '../skips.js';
-import { MAX_ZEROS_BYTES } from '../zeros.js';
+import { blocks, gaps, lengthOf, type Range } from '../contents/ranges.js';
+import type { SkipList } from '../contents/skips.js';
+import { MAX_ZEROS_BYTES } from '../contents/zeros.js';
 
 export interface DataOptions {
   kept: Range[];

@@ -8,10 +8,10 @@ import { checkEntryCount, checkTextSize } from '../manifest/limits.js';
 import { Manifest } from '../manifest/manifest.js';
 import { encode, expect, MAX_RANGES, parse, violation, type Body } from '../messages.js';
 import { Progress } from '../progress.js';
-import { lengthOf, longest, type Range } from '../ranges.js';
-import { matchHashes } from '../resume.js';
-import { SkipList, type Delivered } from '../skips.js';
-import { BLOCK_BYTES } from '../zeros.js';
+import { lengthOf, longest, type Range } from '../contents/ranges.js';
+import { matchHashes } from '../contents/resume.js';
+import { SkipList, type Delivered } from '../contents/skips.js';
+import { BLOCK_BYTES } from '../contents/zeros.js';
 import { receiveData } from './data.js';
 
 export interface ReceiveTransferOptions {

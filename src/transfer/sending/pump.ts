@@ -6,8 +6,8 @@ import type { Channel } from '../../tunnel/channel.js';
 import { Compressor } from './compressor.js';
 import type { Codec, Readable } from '../ends.js';
 import { encode, encodeBytes, MAX_DATA_BYTES, TYPES } from '../messages.js';
-import { blocks, type Range } from '../ranges.js';
-import { findZeros, MAX_ZEROS_BYTES } from '../zeros.js';
+import { blocks, type Range } from '../contents/ranges.js';
+import { findZeros, MAX_ZEROS_BYTES } from '../contents/zeros.js';
 
 /** One message being read, two being deflated and one being sent. */
 const BUFFERS = 4;

@@ -7,10 +7,10 @@ import type { Codec, Source } from '../ends.js';
 import { encode, encodeBytes, expect, parse, violation, type Body, type Message } from '../messages.js';
 import { progressEvent } from '../progress.js';
 import { pump } from './pump.js';
-import { areOrdered, gaps, lengthOf, type Range } from '../ranges.js';
-import { hashMessages } from '../resume.js';
-import { SkipList, type Delivered } from '../skips.js';
-import { BLOCK_BYTES } from '../zeros.js';
+import { areOrdered, gaps, lengthOf, type Range } from '../contents/ranges.js';
+import { hashMessages } from '../contents/resume.js';
+import { SkipList, type Delivered } from '../contents/skips.js';
+import { BLOCK_BYTES } from '../contents/zeros.js';
 
 /** In a file without holes, shorter runs of zeros would only break up the data. */
 const LONG_RUN_BYTES = 64 * 1024;

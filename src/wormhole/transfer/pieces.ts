@@ -1,7 +1,7 @@
 // A transfer's bytes pass through these as pieces, each of which is good until the next is asked for.
 import { NtError } from '../../base/errors.js';
 import type { Readable, Writer } from '../../transfer/index.js';
-import { endOfZeros } from '../../transfer/zeros.js';
+import { endOfZeros } from '../../transfer/contents/zeros.js';
 
 export type Pieces = AsyncIterable<Uint8Array>;
 

@@ -4,7 +4,7 @@ import { PassThrough } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { isUnderPowerShell } from '../../../src/cli/terminal/stdio-warnings.js';
-import { untilCtrlZ } from '../../../src/node/stdio.js';
+import { untilCtrlZ } from '../../../src/node/streams/stdio.js';
 import { noise } from '../../support/scratch.js';
 import { CTRL_D, inTerminal, shell } from '../terminal.js';
 import { CONTENT, sharedServer, workplace } from '../workplace.js';

@@ -5,7 +5,7 @@ import { Condition, NEVER } from '../../../src/base/waiting.js';
 import { hostLobby, shakeWithSecret, visitLobby } from '../../../src/connection/lobby/index.js';
 import { Scope } from '../../../src/connection/scope.js';
 import { setUp } from '../../../src/connection/setup.js';
-import { nodePlatform } from '../../../src/node/platform.js';
+import { nodePlatform } from '../../../src/node/platform/platform.js';
 import { LOOPBACK } from '../../support/nt.js';
 
 const SECRET = 'correct-horse';

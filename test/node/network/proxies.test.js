@@ -5,7 +5,7 @@ import { connect, createServer } from 'node:net';
 import { afterEach, expect, test, vi } from 'vitest';
 import { expectText, writeText } from '../../../src/links/byte-stream.js';
 import { dialServer } from '../../../src/node/network/dial.js';
-import { proxyFromEnvironment } from '../../../src/node/network/proxy-choice.js';
+import { proxyFromEnvironment } from '../../../src/node/network/proxy/choice.js';
 import { expectTalk, failure, meet, never, rendezvousAt } from '../../rooms/support/peers.js';
 import { listen, ourServer } from '../../rooms/support/servers.js';
 

@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { expect, onTestFinished } from 'vitest';
-import { nodeRendezvous } from '../../../src/node/rendezvous.js';
+import { nodeRendezvous } from '../../../src/node/platform/rendezvous.js';
 import { LOOPBACK } from '../../support/nt.js';
 import { listen } from './servers.js';
 

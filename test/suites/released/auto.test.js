@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { hosting } from '../../node/auto/sides.js';
+import { hosting } from '../../node/platform/auto/sides.js';
 import { mailboxServer } from '../../rooms/support/mailbox.js';
 import { released } from '../../support/released.js';
 

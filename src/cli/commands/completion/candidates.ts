@@ -3,7 +3,7 @@ import { completeCode } from '../../../code/index.js';
 import { KEM_NAMES } from '../../../handshake/index.js';
 import { PATHS, SETTING_KEYS } from '../../../node/config/index.js';
 import { fileStore } from '../../../node/contacts/file-store.js';
-import { ENGINE_NAMES } from '../../../node/options.js';
+import { ENGINE_NAMES } from '../../../node/library/options.js';
 import { LAN } from '../../settings/load.js';
 import { writeStdout } from '../../terminal/stdout.js';
 import { completeAnyCode } from '../../wormhole/code.js';

@@ -2,7 +2,7 @@ import { text } from 'node:stream/consumers';
 import { NtError } from '../../../base/errors.js';
 import { printable } from '../../../base/printable.js';
 import * as config from '../../../node/config/index.js';
-import { openStdin } from '../../../node/stdio.js';
+import { openStdin } from '../../../node/streams/stdio.js';
 import { parseAddress } from '../../../rooms/address.js';
 import { finishWith } from '../../exit.js';
 import { reportWarning } from '../../failure.js';

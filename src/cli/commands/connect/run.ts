@@ -5,7 +5,7 @@ import type { Address } from '../../../links/signals.js';
 import { hostAndPort } from '../../../links/transit.js';
 import { fileStore } from '../../../node/contacts/file-store.js';
 import { findConfigPath } from '../../../node/config/index.js';
-import { PortListener } from '../../../node/ports/listener.js';
+import { PortListener } from '../../../node/streams/listener.js';
 import { splice } from '../../../streams/endpoint.js';
 import { finishWith } from '../../exit.js';
 import { Interrupted } from '../../failure.js';

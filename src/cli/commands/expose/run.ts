@@ -1,4 +1,4 @@
-import { expose } from '../../../node/ports/expose.js';
+import { expose } from '../../../node/streams/expose.js';
 import { parseHostAndPort } from '../../settings/address.js';
 import type { HostFlags } from '../../settings/flags.js';
 import { hostOptions } from '../../sides/host.js';

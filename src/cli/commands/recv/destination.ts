@@ -1,7 +1,7 @@
 // What `nt recv` and `nt request` share: everything but how they meet the sender.
 import { NtError } from '../../../base/errors.js';
 import type { ReceiveResult } from '../../../index.js';
-import type { SinkOptions } from '../../../node/options.js';
+import type { SinkOptions } from '../../../node/library/options.js';
 import { requireUtf8 } from '../../settings/utf8.js';
 import type { Display } from '../../terminal/display/display.js';
 import { warnAboutStdio } from '../../terminal/stdio-warnings.js';

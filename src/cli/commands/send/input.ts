@@ -3,7 +3,7 @@ import { NtError } from '../../../base/errors.js';
 import { abortable } from '../../../base/waiting.js';
 import type { Input } from '../../../index.js';
 import { cannot } from '../../../node/disk/disk.js';
-import { openStdin } from '../../../node/stdio.js';
+import { openStdin } from '../../../node/streams/stdio.js';
 import { requireUtf8 } from '../../settings/utf8.js';
 import type { Display } from '../../terminal/display/display.js';
 import { warnAboutStdio } from '../../terminal/stdio-warnings.js';

@@ -1,6 +1,6 @@
 // Waits for a key at the terminal, without getting in the way of whatever else uses it.
 import { fstatSync } from 'node:fs';
-import { isStdinOpen } from '../../../node/stdio.js';
+import { isStdinOpen } from '../../../node/streams/stdio.js';
 import { awaitKeystroke, type Wanted } from './keystroke.js';
 import { awaitLine } from './line.js';
 

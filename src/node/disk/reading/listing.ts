@@ -3,7 +3,7 @@ import { abortError } from '../../../base/errors.js';
 import type { Skipped } from '../../../base/events.js';
 import { Manifest } from '../../../transfer/index.js';
 import type { NewEntry } from '../../../transfer/manifest/manifest.js';
-import { BLOCK_BYTES } from '../../../transfer/zeros.js';
+import { BLOCK_BYTES } from '../../../transfer/contents/zeros.js';
 import { READ_FLAGS, type Stored } from '../contents.js';
 import { disk, inside, type LocalPath } from '../disk.js';
 import { changeOf, isSameFile, Versions, type Version } from '../versions.js';

@@ -1,7 +1,7 @@
 import { NtError } from '../../../base/errors.js';
 import type { Reporter } from '../../../base/events.js';
 import type { Sink } from '../../../transfer/index.js';
-import type { SinkOptions } from '../../options.js';
+import type { SinkOptions } from '../../library/options.js';
 import { diskSink } from '../writing/disk-sink.js';
 import { memorySink, type MemoryFile } from './memory-sink.js';
 import { streamSink } from './stream-sink.js';

@@ -3,7 +3,7 @@ import { NtError } from '../../../base/errors.js';
 import { abortable } from '../../../base/waiting.js';
 import type { Sink } from '../../../transfer/index.js';
 import { free } from '../../free.js';
-import { describeOutput, openStdout } from '../../stdio.js';
+import { describeOutput, openStdout } from '../../streams/stdio.js';
 import { cannot, disk, unless } from '../disk.js';
 import { UNSUPPORTED } from '../writing/metadata.js';
 

@@ -1,6 +1,6 @@
 import { constants } from 'node:fs';
-import { blocks } from '../../../../transfer/ranges.js';
-import { endOfZeros } from '../../../../transfer/zeros.js';
+import { blocks } from '../../../../transfer/contents/ranges.js';
+import { endOfZeros } from '../../../../transfer/contents/zeros.js';
 import { disk, unless } from '../../disk.js';
 import type { SaveContext } from '../context.js';
 import { UNSUPPORTED } from '../metadata.js';

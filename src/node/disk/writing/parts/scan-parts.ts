@@ -3,7 +3,7 @@ import type { Stats } from 'node:fs';
 import { truncate } from 'node:fs/promises';
 import { basename, relative } from 'node:path';
 import { abortError } from '../../../../base/errors.js';
-import { extend, type Range } from '../../../../transfer/ranges.js';
+import { extend, type Range } from '../../../../transfer/contents/ranges.js';
 import { disk, diskError, inside, unless, type LocalPath } from '../../disk.js';
 import { Versions } from '../../versions.js';
 import { UNSUPPORTED } from '../metadata.js';

@@ -1,0 +1,43 @@
+// A name lookup cannot be cancelled, and the process cannot exit during one. On a network with no way out, that
+// would hold up a transfer that never needed the public server. So a child process, which can be ended, asks first.
+import { execFile } from 'node:child_process';
+import { basename } from 'node:path';
+import { promisify } from 'node:util';
+import { abortError, NtError } from '../../../base/errors.js';
+import type { Network } from '../../../rooms/network.js';
+import { proxyFromEnvironment } from '../../network/proxy/choice.js';
+
+const NO_ANSWER = 75;
+const LOOK_UP = `require('dns').lookup(process.argv[1], (e) => process.exit(e?.code === 'EAI_AGAIN' ? ${NO_ANSWER} : 0))`;
+
+/** The same network, but it opens a socket only once the name server is known to answer. */
+export function checkingResolver(network: Network): Network {
+  return {
+    ...network,
+    async socket(url, signal, use) {
+      if (!(await proxyFromEnvironment(url)) && !(await resolverAnswers(url.hostname, signal)))
+        throw new NtError('signaling', `Cannot look up ${url.hostname}: no name server answers.`, {
+          hint: 'Check that this machine is online.',
+        });
+      if (signal.aborted) throw abortError(signal);
+      return network.socket(url, signal, use);
+    },
+  };
+}
+
+/** Also true when that cannot be told, as in a program that has Node built in. */
+async function resolverAnswers(name: string, signal: AbortSignal): Promise<boolean> {
+  if (!/^node(js|\.exe)?$/i.test(basename(process.execPath))) return true;
+  const env = { ...process.env, NODE_OPTIONS: '' };
+  try {
+    await promisify(execFile)(process.execPath, ['-e', LOOK_UP, name], {
+      env,
+      signal,
+      killSignal: 'SIGKILL',
+      windowsHide: true,
+    });
+    return true;
+  } catch (error) {
+    return !(error instanceof Error && 'code' in error && error.code === NO_ANSWER);
+  }
+}

@@ -1,0 +1,17 @@
+import { createHash } from 'node:crypto';
+import { promisify } from 'node:util';
+import { deflateRaw, inflateRaw } from 'node:zlib';
+import type { Codec } from '../../transfer/index.js';
+
+/** The fastest level. Higher ones save a little more and cannot keep up with a good link. */
+const DEFLATE_LEVEL = 1;
+/** Each chunk of output is a trip to the thread pool. */
+const CHUNK_BYTES = 256 * 1024;
+
+/** zlib works in the thread pool, which leaves the main thread to the tunnel. */
+export const nodeCodec: Codec = {
+  sha256: (bytes) => createHash('sha256').update(bytes).digest(),
+  deflate: (bytes) => promisify(deflateRaw)(bytes, { level: DEFLATE_LEVEL, chunkSize: CHUNK_BYTES }),
+  inflate: (bytes, maxBytes) =>
+    promisify(inflateRaw)(bytes, { maxOutputLength: maxBytes, chunkSize: CHUNK_BYTES }),
+};
