@@ -105,8 +105,7 @@ export class Transfer {
         if (event.reconnecting) this.#status.path = undefined;
         else this.#warnings.push(event.message);
         break;
-      case 'code':
-      case 'done':
+      default:
     }
   }
 }
