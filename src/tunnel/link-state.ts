@@ -54,6 +54,7 @@ export class LinkState {
   #echo = 0;
   #statusSerial = 0;
   #owesStatus = false;
+  #saidFarewell = false;
   #cancelStatus: (() => void) | undefined;
   #greetedAt: number;
   #beatAt: number;
@@ -104,7 +105,7 @@ export class LinkState {
   }
 
   sendStatus(): void {
-    if (!('keys' in this.#state)) return;
+    if (!('keys' in this.#state) || this.#saidFarewell) return;
     this.#owesStatus = false;
     this.#cancelStatus?.();
     this.#cancelStatus = undefined;
@@ -114,7 +115,9 @@ export class LinkState {
     this.link.send([body, this.#state.keys.sign(body)]);
   }
 
+  /** Nothing follows it, since the peer answers by closing the link, and wrtc can crash in a send that meets a close. */
   sendFarewell(sealed: readonly Uint8Array[]): void {
+    this.#saidFarewell = true;
     this.link.send(farewellFrame(sealed));
   }
 

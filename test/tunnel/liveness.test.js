@@ -112,3 +112,11 @@ test('the path of the messages is not that of a link which only outlasted theirs
   await clock.run(100);
   expect([b.path, b.messagePath]).toEqual(['webrtc', 'tcp']);
 });
+
+test('nothing follows a farewell on its link, not even a status that was due', async () => {
+  const { clock, a, b, connect } = world();
+  const [, theirs] = connect({ delay: 150 });
+  a.send(HELLO);
+  await clock.finish(b.receive().then(() => b.close({ code: 'done', message: '' })));
+  expect(theirs.sent.at(-1)[0]).toBe(4);
+});
