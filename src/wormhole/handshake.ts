@@ -14,6 +14,8 @@ import type { Setup } from './setup.js';
 const SENDER_WITHIN_MS = 10_000;
 /** After its first message a peer has one more to send, so one that takes this long has gone. */
 const PROOF_WITHIN_MS = 45_000;
+/** Other clients send their proof at once. Another nt waits as this one does. */
+const FIRST_PROOF_WITHIN_MS = 5000;
 
 /** A mailbox whose messages are sealed with the key that the code gave. */
 export interface SealedMailbox {
@@ -30,10 +32,11 @@ export async function handshake(mailbox: Mailbox, code: WormholeCode, setup: Set
   mailbox.add('pake', encodeJson({ pake_v1: bytesToHex(pake.message) }));
   const { body } = await waitForPeer(code, setup, (signal) => mailbox.get('pake', signal));
   const theirs = decodeJson(PakeMessage, body);
-  const key = theirs && pake.finish(hexToBytes(theirs.pake_v1));
+  const [key, trimmedKey] = theirs ? pake.finish(hexToBytes(theirs.pake_v1)) : [];
   if (!key) throw new NtError('wrong-code', `The ${peer}'s handshake is damaged or was tampered with.`);
 
-  const sealed = seal(mailbox, key, setup);
+  const isTrimmed = trimmedKey && (await peerUses(seal(mailbox, trimmedKey, setup), setup));
+  const sealed = seal(mailbox, isTrimmed ? trimmedKey : key, setup);
   sealed.add('version', { app_versions: {} });
   const ms = Math.min((options.timeout ?? Infinity) * 1000, PROOF_WITHIN_MS);
   const late = (): NtError =>
@@ -45,6 +48,18 @@ export async function handshake(mailbox: Mailbox, code: WormholeCode, setup: Set
   );
   if (proof) return sealed;
   throw new NtError('wrong-code', `The ${peer} has another code: it was mistyped, or someone is guessing.`);
+}
+
+/** Lets the peer prove first, to learn whether it seals with this key. */
+async function peerUses(sealed: SealedMailbox, { platform: { clock }, signal }: Setup): Promise<boolean> {
+  const silence = new NtError('peer-lost', 'No proof has come yet.');
+  const deadline = { clock, ms: FIRST_PROOF_WITHIN_MS, late: () => silence };
+  try {
+    return (await within(deadline, signal, (signal) => sealed.get('version', signal))) !== undefined;
+  } catch (error) {
+    if (error === silence) return false;
+    throw error;
+  }
 }
 
 function waitForPeer<T>(

@@ -31,8 +31,11 @@ export function phaseKey(key: Uint8Array, side: string, phase: string): Uint8Arr
 
 export interface Pake {
   message: Uint8Array;
-  /** The shared key, or `undefined` for a message that no honest peer sends. */
-  finish(theirs: Uint8Array): Uint8Array | undefined;
+  /**
+   * The shared key, or none for a message that no honest peer sends. One shared point in 256 ends in a zero byte, and
+   * then a second key follows: wormhole-william drops such bytes, and trims both messages to the same length.
+   */
+  finish(theirs: Uint8Array): Uint8Array[];
 }
 
 export function startPake(code: string): Pake {
@@ -45,10 +48,14 @@ export function startPake(code: string): Pake {
     finish(message) {
       const theirs = message.subarray(1);
       const point = message[0] === SIDE && !equalBytes(theirs, ours) ? groupElement(theirs) : undefined;
-      if (!point) return undefined;
+      if (!point) return [];
       const shared = point.subtract(blinding).multiply(secret).toBytes();
       const inOrder = bytesToHex(ours) < bytesToHex(theirs) ? [ours, theirs] : [theirs, ours];
-      return sha256(concatBytes(hashText(code), hashText(APP_ID), ...inOrder, shared));
+      const trimmed = shared.findLastIndex((byte) => byte !== 0) + 1;
+      return [...new Set([shared.length, trimmed])].map((length) => {
+        const points = [...inOrder, shared].map((bytes) => bytes.subarray(0, length));
+        return sha256(concatBytes(hashText(code), hashText(APP_ID), ...points));
+      });
     },
   };
 }

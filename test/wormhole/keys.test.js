@@ -10,7 +10,7 @@ const symmetric = (bytes) => Uint8Array.of(0x53, ...bytes);
 
 test('only the same code gives the same key', () => {
   const [one, same, other] = ['7-aa', '7-aa', '7-ab'].map(startPake);
-  expect(one.finish(same.message)).toHaveLength(32);
+  expect(one.finish(same.message)[0]).toHaveLength(32);
   expect(one.finish(same.message)).toEqual(same.finish(one.message));
   expect(one.finish(other.message)).not.toEqual(other.finish(one.message));
 });
@@ -21,7 +21,7 @@ test('a reflected message, or one that is no element of the group, gives no key'
   const points = [...small, Point.BASE.add(small[1])].map((point) => symmetric(point.toBytes()));
   const asymmetric = Uint8Array.of(0x41, ...Point.BASE.toBytes());
   for (const message of [pake.message, asymmetric, symmetric(new Uint8Array(32).fill(2)), ...points])
-    expect(pake.finish(message)).toBeUndefined();
+    expect(pake.finish(message)).toEqual([]);
 });
 
 test.for([0, 1, 70_000])('without libsodium, boxes of %i bytes are the same', (size) => {
