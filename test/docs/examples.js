@@ -59,11 +59,14 @@ export function exampleFolder(others = {}) {
   return folder;
 }
 
+/** Another run of the tests may be on the same loopback LAN, where a chosen code's first word must be unique. */
+const withOwnCodes = (text) => text.replace(/(?<=const \w+ = ')(?=\w+(-\w+){2,}')/g, `run${process.pid}`);
+
 /** Runs the examples under one heading against the built library. A comment that ends a line is what that line prints. */
 export async function runLibraryExample(blocks) {
   const cwd = exampleFolder({
     ...PACKAGE,
-    ...Object.fromEntries(blocks.map((text, n) => [`${n}.mjs`, text])),
+    ...Object.fromEntries(blocks.map((text, n) => [`${n}.mjs`, withOwnCodes(text)])),
   });
   const programs = [start([process.execPath, '0.mjs'], { cwd })];
   // A second example under one heading receives from the first.
