@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { readConfig } from '../../src/node/config/index.js';
 import { inTerminal } from '../cli/terminal.js';
 import { sharedServer } from '../cli/workplace.js';
+import { ownCode } from '../support/own-code.js';
 import { exampleFolder, examplesIn, REPORT } from './examples.js';
 
 const server = sharedServer();
@@ -52,7 +53,12 @@ test('every example has an outcome', () => {
 test.each(examples)('%s', async (heading, blocks) => {
   const cwd = exampleFolder();
   const options = { cwd, env: { NT_CONFIG: join(cwd, 'config.json') } };
-  const lines = blocks.join('').replaceAll('https://nt.example.com', server.url).trim().split('\n');
+  const lines = blocks
+    .join('')
+    .replaceAll('https://nt.example.com', server.url)
+    .replace(/\w+-correct-horse/g, ownCode)
+    .trim()
+    .split('\n');
   expect(lines.join(), 'an example must not reach beyond this machine').not.toMatch(/public|:\/\/(?!127\.)/);
 
   const sessions = [];

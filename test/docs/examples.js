@@ -2,6 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
 import { LOOPBACK, start } from '../support/nt.js';
+import { ownCode } from '../support/own-code.js';
 import { scratch } from '../support/scratch.js';
 
 export const REPORT = 'r'.repeat(1000);
@@ -59,8 +60,7 @@ export function exampleFolder(others = {}) {
   return folder;
 }
 
-/** Another run of the tests may be on the same loopback LAN, where a chosen code's first word must be unique. */
-const withOwnCodes = (text) => text.replace(/(?<=const \w+ = ')(?=\w+(-\w+){2,}')/g, `run${process.pid}`);
+const withOwnCodes = (text) => text.replace(/(?<=const \w+ = ')\w+(-\w+){2,}(?=')/g, ownCode);
 
 /** Runs the examples under one heading against the built library. A comment that ends a line is what that line prints. */
 export async function runLibraryExample(blocks) {

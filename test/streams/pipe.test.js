@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { inTerminal, shell } from '../cli/terminal.js';
 import { nt } from '../support/nt.js';
+import { ownCode } from '../support/own-code.js';
 import { noise, scratch } from '../support/scratch.js';
 
 const statuses = async (...sides) =>
@@ -28,9 +29,9 @@ test('bytes cross both ways at once, and the code is on stderr', async () => {
 });
 
 test('stdout ends when the other input does, so an answer can follow the whole question', async () => {
-  const cwd = scratch();
-  const host = nt(['pipe', '--code', 'sort-correct-horse']);
-  const guest = shell('mkfifo back; nt pipe sort-correct-horse < back | sort > back', { cwd });
+  const [cwd, code] = [scratch(), ownCode('sort-correct-horse')];
+  const host = nt(['pipe', '--code', code]);
+  const guest = shell(`mkfifo back; nt pipe ${code} < back | sort > back`, { cwd });
   host.child.stdin.end('b\na\n');
   expect([String((await host.exit).stdout), ...(await statuses(host, guest))]).toEqual(['a\nb\n', 0, 0]);
 });
