@@ -3,8 +3,8 @@ import { bareEngine, croc, nt, ntWithWormhole, plainCopy, william, wormhole } fr
 import { logText, randomFile, smallFiles } from './inputs.js';
 
 const MIB = 2 ** 20;
-const PEERS = [wormhole(), william];
-const CROCS = [croc(), croc('--no-compress')];
+const WORMHOLES = [wormhole(), william];
+const PEERS = [...WORMHOLES, croc(), croc('--no-compress')];
 const [auto, webrtc] = [nt(), nt('--path webrtc', { both: ['--path', 'webrtc'] })];
 const pq = nt('--pq', { sender: ['--pq'], both: [], suffix: '-pq' });
 const relay = nt('--path relay', { both: ['--path', 'relay'] });
@@ -16,8 +16,7 @@ export const CASES = {
     network: 'lan',
     input: randomFile(1024 * MIB),
     rows: [
-      { ours: auto, against: PEERS, target: 2 },
-      { ours: auto, against: CROCS },
+      { ours: auto, against: PEERS, target: 2.4 },
       { ours: auto, against: [plainCopy] },
       { ours: pq, against: [auto], target: 0.9 },
     ],
@@ -26,26 +25,27 @@ export const CASES = {
     title: 'LAN, 10,000 small files',
     network: 'lan',
     input: smallFiles(10_000),
-    rows: [{ ours: auto, against: PEERS, target: 1.2 }],
+    rows: [{ ours: auto, against: WORMHOLES, target: 1.7 }],
   },
   tiny: {
     title: 'LAN, 6 bytes',
     network: 'lan',
     input: randomFile(6),
-    rows: [
-      { ours: auto, against: [PEERS[0]], target: 1 / 0.6 },
-      { ours: auto, against: [william] },
-      { ours: auto, against: CROCS },
-    ],
+    rows: [{ ours: auto, against: PEERS, target: 0.75 }],
+  },
+  'tiny-far': {
+    title: '100 ms, 6 bytes',
+    network: 'wan 100 200 0',
+    input: randomFile(6),
+    rows: [{ ours: auto, against: PEERS, target: 1.8 }],
   },
   far: {
     title: '50 ms, 200 Mbit/s, 100 MiB',
     network: 'wan 50 200 0',
     input: randomFile(100 * MIB),
     rows: [
-      { ours: auto, against: PEERS, target: 1 },
-      { ours: auto, against: CROCS },
-      { ours: webrtc, against: PEERS, target: 0.9 },
+      { ours: auto, against: PEERS, target: 1.08 },
+      { ours: webrtc, against: PEERS, target: 0.92 },
     ],
   },
   lossy: {
@@ -53,9 +53,8 @@ export const CASES = {
     network: 'wan 50 200 0.1',
     input: randomFile(64 * MIB),
     rows: [
-      { ours: auto, against: PEERS, target: 3 },
-      { ours: auto, against: CROCS },
-      { ours: webrtc, against: PEERS, target: 3 },
+      { ours: auto, against: PEERS, target: 2.8 },
+      { ours: webrtc, against: WORMHOLES, target: 3 },
     ],
   },
   logs: {
@@ -63,8 +62,8 @@ export const CASES = {
     network: 'wan 50 200 0',
     input: logText(200 * MIB),
     rows: [
-      { ours: auto, against: PEERS, target: 2.5 },
-      { ours: auto, against: CROCS },
+      { ours: auto, against: WORMHOLES, target: 2.5 },
+      { ours: auto, against: PEERS },
     ],
   },
   webrtc: {
@@ -92,7 +91,7 @@ export const CASES = {
     input: randomFile(1024 * MIB),
     rows: ['sender', 'receiver'].map((side) => ({
       ours: ntWithWormhole(side),
-      against: [PEERS[0]],
+      against: [WORMHOLES[0]],
       target: 1,
     })),
   },

@@ -12,6 +12,8 @@ import { openTrack } from './race.js';
 import { describe, publish } from './report.js';
 
 const LONGEST_RUN_MINUTES = 90;
+/** A program whose first run is this slow, and twice as slow as another's, is not run again. */
+const SLOW_SECONDS = 15;
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
@@ -23,6 +25,16 @@ if (!names.every((name) => Object.hasOwn(CASES, name)))
   throw new Error(`The cases are ${Object.keys(CASES).join(', ')}.`);
 if (!(Number.isInteger(runs) && runs > 0)) throw new Error('--runs takes a whole number.');
 if (flags.write && (flags.alone || positionals.length > 0)) throw new Error('--write needs the whole race.');
+
+function isOutrun(contender, results) {
+  const first = (one) => results.get(one)[0]?.seconds;
+  const others = [...results.keys()].filter(({ isOurs }) => !isOurs);
+  return (
+    !contender.isOurs &&
+    first(contender) > SLOW_SECONDS &&
+    others.some((other) => 2 * first(other) < first(contender))
+  );
+}
 
 /** The contenders take turns, so that a slow moment of the machine hits them alike. */
 async function measure({ title, network, input, rows }, finished) {
@@ -37,6 +49,7 @@ async function measure({ title, network, input, rows }, finished) {
   const race = await openTrack(network, folder, finished, { withCroc });
   for (let run = 0; run < runs; run++) {
     for (const [contender, outcomes] of results) {
+      if (isOutrun(contender, results)) continue;
       const outcome = await race(contender, source);
       outcomes.push(outcome);
       console.error(

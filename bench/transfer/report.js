@@ -24,7 +24,8 @@ function timeRows({ title, results }) {
     const [least, middle, most] = [Math.min(...times), median(times), Math.max(...times)].map((time) =>
       time.toFixed(2),
     );
-    return `| ${index === 0 ? title : ''} | ${name} | ${middle} (${least} to ${most}) | ${megabytes(peakOf(outcomes))} |`;
+    const range = times.length > 1 ? `${least} to ${most}` : 'one run';
+    return `| ${index === 0 ? title : ''} | ${name} | ${middle} (${range}) | ${megabytes(peakOf(outcomes))} |`;
   });
 }
 
