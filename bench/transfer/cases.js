@@ -1,6 +1,8 @@
 // What is measured, and what each figure should come to. A ratio is the yardstick's time over nt's.
 import { bareEngine, croc, nt, ntWithWormhole, plainCopy, william, wormhole } from './contenders.js';
 import { logText, randomFile, smallFiles } from './inputs.js';
+import { bareChannel, ntFromPage, ntToPage } from './page/contenders.js';
+import { openPageTrack } from './page/track.js';
 
 const MIB = 2 ** 20;
 const WORMHOLES = [wormhole(), william];
@@ -8,6 +10,14 @@ const PEERS = [...WORMHOLES, croc(), croc('--no-compress')];
 const [auto, webrtc] = [nt(), nt('--path webrtc', { both: ['--path', 'webrtc'] })];
 const pq = nt('--pq', { sender: ['--pq'], both: [], suffix: '-pq' });
 const relay = nt('--path relay', { both: ['--path', 'relay'] });
+
+const pageCase = (title, ours, bare) => ({
+  title,
+  network: 'lan',
+  track: openPageTrack,
+  input: randomFile(100 * MIB),
+  rows: ['plain', 'secure'].map((context) => ({ ours: ours(context), against: [bare], target: 0.85 })),
+});
 
 /** `against` lists the yardsticks, of which the fastest counts. A row without `target` is only reported. */
 export const CASES = {
@@ -79,6 +89,8 @@ export const CASES = {
       },
     ],
   },
+  'to-page': pageCase('LAN, 100 MiB to the page', ntToPage, bareChannel('send')),
+  'from-page': pageCase('LAN, 100 MiB from the page', ntFromPage, bareChannel('receive')),
   relay: {
     title: 'LAN, 1 GiB through a relay',
     network: 'lan',

@@ -37,7 +37,7 @@ function isOutrun(contender, results) {
 }
 
 /** The contenders take turns, so that a slow moment of the machine hits them alike. */
-async function measure({ title, network, input, rows }, finished) {
+async function measure({ title, network, input, rows, track = openTrack }, finished) {
   // In memory, so that the disk is not what is measured.
   const folder = mkdtempSync('/dev/shm/nt-bench-');
   finished(() => rmSync(folder, { recursive: true, force: true }));
@@ -46,7 +46,7 @@ async function measure({ title, network, input, rows }, finished) {
   const contenders = rows.flatMap(({ ours, against }) => [ours, ...against]);
   const results = new Map(contenders.filter(({ isOurs }) => isOurs || !flags.alone).map((one) => [one, []]));
   const withCroc = [...results.keys()].some(({ name }) => name.startsWith('croc'));
-  const race = await openTrack(network, folder, finished, { withCroc });
+  const race = await track(network, folder, finished, { withCroc });
   for (let run = 0; run < runs; run++) {
     for (const [contender, outcomes] of results) {
       if (isOutrun(contender, results)) continue;

@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { afterAll, expect, onTestFinished } from 'vitest';
+import { CHROMIUM_FLAGS } from '../../../support/chromium-flags.js';
 
 /** This host's address on the made-up LAN. */
 export const LAN = process.env.BROWSER_TEST_LAN;
@@ -20,25 +21,9 @@ export function onPath(program) {
   return found;
 }
 
-/** The first three each start a renderer for every profile. This list replaces Playwright's, so it repeats some. */
-const UNUSED_FEATURES = [
-  'WebUIOmniboxPopup',
-  'WebUIOmniboxAimPopup',
-  'SpareRendererForSitePerProcess',
-  'AimEnabled',
-  'AvoidUnnecessaryBeforeUnloadCheckSync',
-  'DestroyProfileOnBrowserClose',
-  'LensOverlay',
-  'MediaRouter',
-  'NetworkTimeServiceQuerying',
-  'OptimizationHints',
-  'PaintHolding',
-  'PreconnectToSearch',
-];
-const args = ['--disable-gpu', '--disable-software-rasterizer', `--disable-features=${UNUSED_FEATURES}`];
-
 let launched;
-export const browser = () => (launched ??= chromium.launch({ executablePath: onPath('chromium'), args }));
+export const browser = () =>
+  (launched ??= chromium.launch({ executablePath: onPath('chromium'), args: CHROMIUM_FLAGS }));
 afterAll(async () => (await launched)?.close());
 
 /**
