@@ -26,6 +26,7 @@ export default defineConfig(
   { ignores: ['dist'] },
   js.configs.recommended,
   { files: ['**/*.{js,mjs,cjs}'], languageOptions: { globals: globals.node } },
+  { files: ['bin/*.js'], languageOptions: { sourceType: 'commonjs' } },
   { files: ['test/suites/browser/**', 'examples/**'], languageOptions: { globals: globals.browser } },
   {
     files: ['{src,signaling}/**/*.ts'],

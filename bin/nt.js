@@ -1,5 +1,3 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module';
-
-// An `import` would first scan the file for exports.
-createRequire(import.meta.url)('./bundle.cjs').run();
+// This folder is CommonJS, since Node starts that sooner than an ES module.
+require('./bundle.js').run();

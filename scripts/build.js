@@ -4,7 +4,8 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import bundle from '../bin/bundle.cjs';
+import bundle from '../bin/bundle.js';
+import { lazyBuiltins } from './lazy-builtins.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -15,9 +16,12 @@ const parts = {
   async cli() {
     const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
     const packages = Object.keys({ ...dependencies, ...optionalDependencies });
-    await build({
+    const { outputFiles } = await build({
       entryPoints: ['src/cli/main.ts'],
-      outfile: 'dist/cli/main.cjs',
+      write: false,
+      minifyWhitespace: true,
+      lineLimit: 200,
+      plugins: [lazyBuiltins],
       bundle: true,
       // One CommonJS file starts a sixth sooner than ES modules do. Each part still runs only when imported.
       format: 'cjs',
@@ -32,7 +36,7 @@ const parts = {
         'process.env.WS_NO_UTF_8_VALIDATE': 'true',
       },
     });
-    bundle.writeCache();
+    bundle.write(outputFiles[0].text);
   },
   async web() {
     const { buildPage } = await import('./build-page.js');

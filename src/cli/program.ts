@@ -20,13 +20,31 @@ import { writeStdout } from './terminal/stdout.js';
 
 // Each command's action loads its own code, so that a transfer pays for no other command.
 
-const TRANSFER_COMMANDS = [sendCommand, recvCommand];
+/** In the order of the help. The server's flags bring its settings along, so they are loaded on demand too. */
+const COMMANDS: Record<string, () => Command | Promise<Command>> = {
+  send: sendCommand,
+  recv: recvCommand,
+  request: requestCommand,
+  pipe: pipeCommand,
+  expose: exposeCommand,
+  connect: connectCommand,
+  pair: pairCommand,
+  contacts: contactsCommand,
+  inbox: inboxCommand,
+  serve: async () => (await import('./commands/serve/command.js')).serveCommand(),
+  config: configCommand,
+  doctor: doctorCommand,
+  'web-export': webExportCommand,
+  completion: completionCommand,
+};
 
-/** The whole command tree. It neither prints errors nor exits, and gives help and the version to `writeOut`. */
+const isCommand = (word: string): boolean => Object.hasOwn(COMMANDS, word);
+
+/** The tree of these commands. It neither prints errors nor exits, and gives help and the version to `writeOut`. */
 export async function buildProgram({
-  withServer = true,
+  names = Object.keys(COMMANDS),
   writeOut = () => undefined,
-}: { withServer?: boolean; writeOut?: (text: string) => void } = {}): Promise<Command> {
+}: { names?: string[]; writeOut?: (text: string) => void } = {}): Promise<Command> {
   const program = new Command('nt')
     .description('Reaches another machine by a short code: end-to-end encrypted, peer to peer.')
     .usage('<command> [options]\n       nt <code> [dir]')
@@ -41,23 +59,8 @@ export async function buildProgram({
         ['nt send --help', 'lists the flags of a command'],
       ),
     );
-  for (const make of TRANSFER_COMMANDS) program.addCommand(make());
-  for (const make of [
-    requestCommand,
-    pipeCommand,
-    exposeCommand,
-    connectCommand,
-    pairCommand,
-    contactsCommand,
-    inboxCommand,
-  ])
-    program.addCommand(make());
-  if (withServer) program.addCommand((await import('./commands/serve/command.js')).serveCommand());
-  program
-    .addCommand(configCommand())
-    .addCommand(doctorCommand())
-    .addCommand(webExportCommand())
-    .addCommand(completionCommand());
+  for (const [name, make] of Object.entries(COMMANDS))
+    if (names.includes(name)) program.addCommand(await make());
   throwInsteadOfExiting(program, writeOut);
   return program;
 }
@@ -84,7 +87,7 @@ function usageError(error: CommanderError, command: Command): NtError {
 
 /** The positions of the arguments that are flags or operands, leaving out the values of flags. */
 function withoutValues(args: string[]): { index: number; arg: string }[] {
-  const options = TRANSFER_COMMANDS.flatMap((make) => make().options);
+  const options = [sendCommand(), recvCommand()].flatMap(({ options }) => options);
   const found = [];
   for (let index = 0; index < args.length && args[index] !== '--'; index++) {
     const arg = args[index] ?? '';
@@ -101,12 +104,10 @@ export function wantsJson(args: string[]): boolean {
 
 /** An issued code, a link or a pasted line, or a name and a secret: anything else is a mistyped command. */
 const CODE_SHAPE = /^\W?\d|:\/\/|\S\s+\S|^[^-/\\]+-[^/\\]{8,}$/;
-const COMMAND_NAME =
-  /^(send|recv|receive|request|pipe|expose|connect|pair|contacts|inbox|serve|config|doctor|web-export|completion|help)$/;
 
 /** Puts the command first, wherever it stood, and supplies the one that was implied. */
 export function route(args: string[]): string[] {
-  const words = withoutValues(args);
+  const words = isCommand(args[0] ?? '') ? [{ index: 0, arg: args[0] ?? '' }] : withoutValues(args);
   const first = words.find(({ arg }) => !arg.startsWith('-'));
   if (!first) {
     if (words.some(({ arg }) => /^--code(=|$)/.test(arg))) return ['recv', ...args];
@@ -118,7 +119,7 @@ export function route(args: string[]): string[] {
   const rest = args.toSpliced(index, 1);
   if (arg === 'config' && rest.length === 0) return ['config', 'list'];
   if (arg === 'contacts' && rest.every((word) => word === '--json')) return ['contacts', 'list', ...rest];
-  if (COMMAND_NAME.test(arg)) return [arg, ...rest];
+  if (isCommand(arg) || arg === 'receive' || arg === 'help') return [arg, ...rest];
   if (words.some((word) => /^--code(=|$)/.test(word.arg))) return ['recv', ...args];
   if (existsSync(arg))
     throw new NtError('usage', `"${arg}" is a file or a folder, not a command.`, {
@@ -134,9 +135,10 @@ export async function run(args: string[]): Promise<void> {
       args.slice(1),
     );
   const routed = route(args);
+  const [name = ''] = routed;
   let help = '';
   const program = await buildProgram({
-    withServer: !/^(send|recv|receive|request)$/.test(routed[0] ?? ''),
+    names: isCommand(name) ? [name] : undefined,
     writeOut: (text) => void (help += text),
   });
   try {

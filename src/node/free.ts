@@ -5,13 +5,17 @@ const LEAST_BYTES = 16 * 1024;
 /** What may stand before or after the bytes in their buffer, such as a message's type. */
 const SLACK_BYTES = 16;
 
-const { port1: nowhere } = new MessageChannel();
-nowhere.close();
+let nowhere: MessagePort | undefined;
 
-// glibc keeps free memory up to twice the largest block that it has seen freed. Beyond that it returns it to the
-// kernel, and each record would fault its pages in again, at several times the cost of encrypting it.
-// This block, whose pages are never touched, teaches it to keep what a full tunnel needs.
-free(Buffer.allocUnsafeSlow(BUFFER_BYTES));
+function closedPort(): MessagePort {
+  const { port1: port } = new MessageChannel();
+  port.close();
+  // glibc keeps free memory up to twice the largest block that it has seen freed. Beyond that it returns it to the
+  // kernel, and each record would fault its pages in again, at several times the cost of encrypting it.
+  // This block, whose pages are never touched, teaches it to keep what a full tunnel needs.
+  port.postMessage(undefined, [Buffer.allocUnsafeSlow(BUFFER_BYTES).buffer]);
+  return port;
+}
 
 /**
  * Gives a buffer's memory back at once, by transferring it to a closed port. Left to the collector, the buffers
@@ -20,5 +24,5 @@ free(Buffer.allocUnsafeSlow(BUFFER_BYTES));
  */
 export function free({ buffer, length }: Uint8Array): void {
   if (length >= LEAST_BYTES && buffer.byteLength - length <= SLACK_BYTES && buffer instanceof ArrayBuffer)
-    nowhere.postMessage(undefined, [buffer]);
+    (nowhere ??= closedPort()).postMessage(undefined, [buffer]);
 }

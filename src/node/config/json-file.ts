@@ -1,4 +1,4 @@
-import { createReadStream } from 'node:fs';
+import { accessSync, createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { messageOf, NtError } from '../../base/errors.js';
 import { hasCode } from '../disk/disk.js';
@@ -16,6 +16,8 @@ export async function readJsonFile(path: string, maxBytes = MAX_FILE_BYTES): Pro
 
   let bytes: Buffer;
   try {
+    // Most users have no such file, and a stream is slow to find that out.
+    accessSync(path);
     bytes = await buffer(createReadStream(path, { end: maxBytes }));
   } catch (error) {
     if (hasCode(error, 'ENOENT', 'ENOTDIR')) return undefined;

@@ -40,7 +40,7 @@ type Way = { headers: Record<string, string> } & ({ agent: http.Agent } | { crea
 export function nodeNetwork({ headers, proxyFor, patienceMs, address }: NetworkSettings = {}): Network {
   const extra = checkHeaders(headers);
   const pooling = address ? { ...POOLING, host: address } : POOLING;
-  const pools = { plain: new http.Agent(pooling), secure: new https.Agent(pooling) };
+  const pools: { plain?: http.Agent; secure?: https.Agent } = {};
   let origin: { origin?: string } = {};
 
   async function reach<T>(
@@ -51,7 +51,9 @@ export function nodeNetwork({ headers, proxyFor, patienceMs, address }: NetworkS
   ): Promise<T> {
     const { url, headers } = liftToken(wanted, extra);
     const proxy = await proxyFor?.(url);
-    const agent = isSecure(url) ? pools.secure : pools.plain;
+    const agent = isSecure(url)
+      ? (pools.secure ??= new https.Agent(pooling))
+      : (pools.plain ??= new http.Agent(pooling));
     const pooled = Object.keys(agent.freeSockets).length > 0;
     try {
       signal.throwIfAborted();

@@ -1,7 +1,7 @@
 // Runs the command's bundle from V8's code cache, which spares compiling it at every start.
-const { existsSync, readFileSync, writeFileSync } = require('node:fs');
+const { existsSync, mkdirSync, readFileSync, writeFileSync } = require('node:fs');
 const { createRequire } = require('node:module');
-const { join } = require('node:path');
+const { dirname, join } = require('node:path');
 const { Script } = require('node:vm');
 
 const BUNDLE = join(__dirname, '../dist/cli/main.cjs');
@@ -9,8 +9,7 @@ const BUNDLE = join(__dirname, '../dist/cli/main.cjs');
 const CACHE = `${BUNDLE}.${process.version}-${process.platform}-${process.arch}.cache`;
 
 function compile(cachedData) {
-  const source = `(function (require, __filename) {${readFileSync(BUNDLE, 'utf8')}\n})`;
-  return new Script(source, { filename: BUNDLE, cachedData });
+  return new Script(readFileSync(BUNDLE, 'latin1'), { filename: BUNDLE, cachedData });
 }
 
 exports.run = () => {
@@ -18,8 +17,12 @@ exports.run = () => {
   script.runInThisContext()(createRequire(BUNDLE), BUNDLE);
 };
 
-/** Compiles every function now, rather than at its first call, so that all of them are in the cache. */
-exports.writeCache = () => {
+/** Writes the bundle as one function in ASCII, which is read without decoding, and the cache of all its code. */
+exports.write = (code) => {
+  const escape = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  mkdirSync(dirname(BUNDLE), { recursive: true });
+  writeFileSync(BUNDLE, `(function (require, __filename) {${code.replace(/[\x80-\uffff]/g, escape)}\n})`);
+  // V8 would otherwise compile a function only at its first call.
   const { setFlagsFromString } = require('node:v8');
   setFlagsFromString('--no-lazy');
   const script = compile();
