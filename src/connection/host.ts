@@ -33,7 +33,12 @@ export async function host(
 ): Promise<Connection> {
   const setup = setUp('host', purpose, platform, options, scope);
   const wanted = wantedCode(purpose, options);
-  const prepared = await prepareHandshake({ role: 'host', pq: wanted.pq, kem: options.kem });
+  const prepared = await prepareHandshake({
+    role: 'host',
+    pq: wanted.pq,
+    kem: options.kem,
+    multiply: platform.multiply,
+  });
   const rendezvous = await platform.rendezvous(options.server);
   const { room, code, server, page, firstGuest } = await openRoom(rendezvous, wanted, scope.signal);
   const link = PURPOSES[purpose].hasPage && page && `${page}#${encodeURIComponent(code.text)}`;

@@ -33,7 +33,7 @@ export async function join(
 ): Promise<Connection> {
   const setup = setUp('guest', code.purpose, platform, options, scope);
   if (code.purpose === 'send-many') return joinMany(setup, code, unknownCode());
-  const prepared = await prepareHandshake({ role: 'guest', pq: code.pq });
+  const prepared = await prepareHandshake({ role: 'guest', pq: code.pq, multiply: platform.multiply });
   const rendezvous = await platform.rendezvous(options.server ?? code.server);
   try {
     return await meet(setup, await enterRoom(setup, rendezvous, code), code, prepared);

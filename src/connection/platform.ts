@@ -1,4 +1,5 @@
 import type { Clock } from '../base/clock.js';
+import type { Multiply } from '../handshake/index.js';
 import type { TransitAccess } from '../links/relays/transit.js';
 import type { TcpOpener } from '../links/tcp.js';
 import type { EngineLoader } from '../links/webrtc/links.js';
@@ -10,6 +11,8 @@ import type { Cipher } from '../tunnel/crypto/cipher.js';
 export interface Platform {
   clock: Clock;
   cipher: Cipher;
+  /** A quicker way than the portable one. */
+  multiply?: Multiply;
   /**
    * `server` is the option, or else the one that came with the code. Both sides of a lobby give `keptUntil`.
    * Nobody is then asked about the public server, and on the LAN a host's rooms share one port until it fires.

@@ -4,7 +4,7 @@ import type { Role } from '../base/role.js';
 import { DEFAULT_KEM, KEM_NAMES } from './kems.js';
 import type { Kem, KemKeyPair, KemName, Random } from './kems.js';
 import { NONCE_BYTES } from './messages.js';
-import { ephemeral, SCALAR_SEED_BYTES, toScalar, type Ephemeral } from './spake2.js';
+import { ephemeral, SCALAR_SEED_BYTES, toScalar, type Ephemeral, type Multiply } from './spake2.js';
 
 /** Rejects with `usage` where this platform cannot run that KEM. */
 export async function loadKem(name: KemName, random: Random): Promise<Kem> {
@@ -29,7 +29,7 @@ export interface Prepared {
  * overlap with connecting. The host picks the KEM: a guest's `kem` is only the one it expects.
  */
 export async function prepareHandshake(
-  options: { role: Role; pq: boolean; kem?: KemName },
+  options: { role: Role; pq: boolean; kem?: KemName; multiply?: Multiply },
   random: Random = randomBytes,
 ): Promise<Prepared> {
   const { role, pq, kem: name = DEFAULT_KEM } = options;
@@ -37,7 +37,7 @@ export async function prepareHandshake(
   const kem = pq ? await loadKem(name, random) : undefined;
   return {
     role,
-    ephemeral: ephemeral(toScalar(random(SCALAR_SEED_BYTES))),
+    ephemeral: ephemeral(toScalar(random(SCALAR_SEED_BYTES)), options.multiply),
     nonce: random(NONCE_BYTES),
     random,
     kem,

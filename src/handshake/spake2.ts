@@ -8,8 +8,12 @@ import { concatBytes, utf8ToBytes } from '@noble/hashes/utils.js';
 import { otherRole, type Role } from '../base/role.js';
 import { lengthPrefixed } from './framing.js';
 
-const { Point } = p256;
+export const { Point } = p256;
 export type Point = typeof Point.BASE;
+
+/** Multiplies a point, other than zero, by a secret scalar from 1 to the group's order less one. */
+export type Multiply = (point: Point, scalar: bigint) => Point;
+export const portableMultiply: Multiply = (point, scalar) => point.multiply(scalar);
 
 /** A copy of the generator. On the original, noble first builds a table that one use never pays for. */
 const P = Point.fromAffine(Point.BASE.toAffine());
@@ -48,10 +52,11 @@ export function decodeShare(bytes: Uint8Array): Point | undefined {
 export interface Ephemeral {
   x: bigint;
   X: Point;
+  multiply: Multiply;
 }
 
-export function ephemeral(x: bigint): Ephemeral {
-  return { x, X: P.multiply(x) };
+export function ephemeral(x: bigint, multiply = portableMultiply): Ephemeral {
+  return { x, X: multiply(P, x), multiply };
 }
 
 /**
@@ -74,16 +79,21 @@ export interface Spake2 {
   finish(peerShare: Point): Spake2Result;
 }
 
-export function startSpake2(role: Role, { x, X }: Ephemeral, w: bigint, ids: Record<Role, string>): Spake2 {
-  const share = X.add(MASKS[role].multiply(w)).toBytes(false);
-  const peerMask = MASKS[otherRole(role)].multiply(w);
+export function startSpake2(
+  role: Role,
+  { x, X, multiply }: Ephemeral,
+  w: bigint,
+  ids: Record<Role, string>,
+): Spake2 {
+  const share = X.add(multiply(MASKS[role], w)).toBytes(false);
+  const peerMask = multiply(MASKS[otherRole(role)], w);
   return {
     share,
     finish(peerShare) {
       const Y = unmask(peerShare, peerMask, X);
       const shares = [share, peerShare.toBytes(false)];
       if (role === 'guest') shares.reverse();
-      const [A, B, K] = [utf8ToBytes(ids.host), utf8ToBytes(ids.guest), Y.multiply(x).toBytes(false)];
+      const [A, B, K] = [utf8ToBytes(ids.host), utf8ToBytes(ids.guest), multiply(Y, x).toBytes(false)];
       return resultOf(lengthPrefixed(A, B, ...shares, K, Point.Fn.toBytes(w)));
     },
   };

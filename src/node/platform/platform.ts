@@ -9,6 +9,7 @@ import { checkPort } from '../network/ports.js';
 import { tcpOn } from '../network/tcp.js';
 import { transitAccess } from '../network/transit.js';
 import { ENGINE_NAMES, type NetworkOptions } from '../library/options.js';
+import { nodeMultiply } from './p256.js';
 import { nodeRendezvous } from './rendezvous.js';
 
 export function nodePlatform(options: ConnectionOptions & NetworkOptions, reporter: Reporter): Platform {
@@ -22,6 +23,7 @@ export function nodePlatform(options: ConnectionOptions & NetworkOptions, report
   return {
     clock: systemClock,
     cipher: nodeCipher,
+    multiply: nodeMultiply,
     rendezvous: (server, keptUntil) => nodeRendezvous({ ...options, server }, reporter, keptUntil),
     transit: transitAccess(options),
     ...(!proxy && {

@@ -6,6 +6,7 @@ import { startProver, startVerifier } from '../../../src/handshake/drop/spake2pl
 import { importKem, PortableHkdf } from '../../../src/handshake/hpke.js';
 import { KEM_IDS } from '../../../src/handshake/kems.js';
 import { decodeShare, ephemeral, startSpake2 } from '../../../src/handshake/spake2.js';
+import { nodeMultiply } from '../../../src/node/platform/p256.js';
 import { hex, unhex } from '../../handshake/peers.js';
 
 const HKDF_SHA256 = 1;
@@ -18,11 +19,15 @@ function vectorsOf(name, wanted = () => true) {
   return vectors;
 }
 
-test.each(vectorsOf('spake2-rfc9382'))('SPAKE2 of RFC 9382, between $A and $B', (vector) => {
+const SPAKE2_CASES = Object.entries({ noble: undefined, OpenSSL: nodeMultiply }).flatMap(([by, multiply]) =>
+  vectorsOf('spake2-rfc9382').map((vector) => ({ ...vector, by, multiply })),
+);
+
+test.each(SPAKE2_CASES)('SPAKE2 of RFC 9382 by $by, between $A and $B', (vector) => {
   const [w, x, y] = [vector.w, vector.x, vector.y].map((scalar) => BigInt(`0x${scalar}`));
   const ids = { host: vector.A, guest: vector.B };
-  const a = startSpake2('host', ephemeral(x), w, ids);
-  const b = startSpake2('guest', ephemeral(y), w, ids);
+  const a = startSpake2('host', ephemeral(x, vector.multiply), w, ids);
+  const b = startSpake2('guest', ephemeral(y, vector.multiply), w, ids);
   expect([hex(a.share), hex(b.share)]).toEqual([vector.pA, vector.pB]);
 
   for (const { Ke, confirmation } of [a.finish(decodeShare(b.share)), b.finish(decodeShare(a.share))]) {
