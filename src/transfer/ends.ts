@@ -4,6 +4,7 @@
 // A position is an offset into the contents.
 import type { Offer, Skipped } from '../base/events.js';
 import type { Manifest } from './manifest/manifest.js';
+import type { Packer } from './manifest/pages.js';
 import type { Range } from './contents/ranges.js';
 
 export interface Readable {
@@ -75,4 +76,6 @@ export interface Codec {
   deflate?: (bytes: Uint8Array) => Promise<Uint8Array>;
   /** Rejects damaged input, and stops and rejects once the output passes `maxBytes`. */
   inflate?: (bytes: Uint8Array, maxBytes: number) => Promise<Uint8Array>;
+  /** Keeps a long list of files small. */
+  packer?: Packer;
 }

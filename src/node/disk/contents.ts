@@ -21,6 +21,9 @@ export type ReadFile = (
   offset: number,
 ) => Promise<number>;
 
+/** Fills `into` with a whole file in one synchronous step, or returns false to leave the file to `ReadFile`. */
+export type ReadWhole = (file: Stored, into: Uint8Array) => boolean;
+
 /** Should a pipe or a link have taken a file's place, opening must neither hang nor follow it. */
 export const READ_FLAGS = constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOFOLLOW;
 
@@ -28,14 +31,16 @@ export const READ_FLAGS = constants.O_RDONLY | constants.O_NONBLOCK | constants.
 export class ContentsReader implements Readable {
   readonly #list: () => Iterator<Stored, void>;
   readonly #readFile: ReadFile;
+  readonly #readWhole: ReadWhole | undefined;
   #files: Iterator<Stored, void> | undefined;
   #file: Stored | undefined;
   #fd: number | undefined;
   #reading: Promise<unknown> | undefined;
 
-  constructor(list: () => Iterator<Stored, void>, readFile: ReadFile) {
+  constructor(list: () => Iterator<Stored, void>, readFile: ReadFile, readWhole?: ReadWhole) {
     this.#list = list;
     this.#readFile = readFile;
+    this.#readWhole = readWhole;
   }
 
   read(into: Uint8Array, position: number, signal: AbortSignal): Promise<number> {
@@ -49,8 +54,9 @@ export class ContentsReader implements Readable {
 
   async #read(into: Uint8Array, position: number, signal: AbortSignal): Promise<number> {
     if (!this.#files || position < (this.#file?.start ?? Infinity)) {
+      await this.#release();
       this.#files = this.#list();
-      await this.#next();
+      this.#next();
     }
     let filled = 0;
     while (this.#file && filled < into.length) {
@@ -58,18 +64,25 @@ export class ContentsReader implements Readable {
       const { entry, path, start } = this.#file;
       const offset = position + filled - start;
       if (offset < entry.size || entry.size === 0) {
-        const open = async (): Promise<number> => (this.#fd ??= await disk.open(path, READ_FLAGS));
         const piece = into.subarray(filled, filled + Math.max(entry.size - offset, 0));
-        filled += await this.#readFile(this.#file, open, piece, offset);
+        const isWhole = piece.length === entry.size && this.#readWhole?.(this.#file, piece);
+        filled += isWhole
+          ? piece.length
+          : await this.#readFile(this.#file, () => this.#open(path), piece, offset);
       }
-      if (offset >= entry.size) await this.#next();
+      if (offset < entry.size) continue;
+      if (this.#fd !== undefined) await this.#release();
+      this.#next();
     }
     return filled;
   }
 
-  async #next(): Promise<void> {
-    await this.#release();
+  #next(): void {
     this.#file = this.#files?.next().value ?? undefined;
+  }
+
+  async #open(path: LocalPath): Promise<number> {
+    return (this.#fd ??= await disk.open(path, READ_FLAGS));
   }
 
   async #release(): Promise<void> {

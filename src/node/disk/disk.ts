@@ -45,6 +45,24 @@ async function call<T>(direct: () => T, pooled: () => Promise<T>, bytes = 0): Pr
   return result;
 }
 
+/**
+ * Whether a few synchronous calls on this many bytes fit into the present slice. Promises cost a small file more than
+ * its system calls do, so loops over files ask this first. Only `disk` starts a slice, and on a slow disk it uses it up.
+ */
+export function hasTime(bytes = 0): boolean {
+  const now = performance.now();
+  return now < sliceEnd && now >= pooledUntil && bytes < BULK.bytes;
+}
+
+/** As `disk.lstat`, if `hasTime` and nothing goes wrong. Otherwise that call is needed, and will say what does. */
+export function quickLstat(path: LocalPath): fs.Stats | undefined {
+  try {
+    return hasTime() ? fs.lstatSync(path) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 function either<A extends unknown[], T>(
   direct: (...args: A) => T,
   pooled: (...args: NoInfer<A>) => Promise<NoInfer<T>>,
@@ -60,7 +78,7 @@ function either<A extends unknown[], T>(
  * A time as Node takes it: before 1970 a string, since a negative number means now. A float holds a whole second exactly. Any
  * other time aims at the middle of its microsecond, so that neither rounding nor truncation moves it to the one before.
  */
-function seconds(ms: number): number | string {
+export function seconds(ms: number): number | string {
   const time = (ms % 1000 === 0 ? ms : ms + 0.0005) / 1000;
   return time < 0 ? String(time) : time;
 }

@@ -1,12 +1,21 @@
 import { createHash } from 'node:crypto';
 import { promisify } from 'node:util';
-import { deflateRaw, inflateRaw } from 'node:zlib';
+import { deflateRaw, deflateRawSync, inflateRaw, inflateRawSync } from 'node:zlib';
 import type { Codec } from '../../transfer/index.js';
+import type { Packer } from '../../transfer/manifest/pages.js';
 
 /** The fastest level. Higher ones save a little more and cannot keep up with a good link. */
 const DEFLATE_LEVEL = 1;
 /** Each chunk of output is a trip to the thread pool. */
 const CHUNK_BYTES = 256 * 1024;
+/** A page of a list fits into one such chunk. */
+const PAGE_CHUNK_BYTES = 48 * 1024;
+
+export const packer: Packer = {
+  // A copy, since zlib's result is a view of a larger buffer.
+  pack: (bytes) => new Uint8Array(deflateRawSync(bytes, { level: DEFLATE_LEVEL })),
+  unpack: (packed) => inflateRawSync(packed, { chunkSize: PAGE_CHUNK_BYTES }),
+};
 
 /** zlib works in the thread pool, which leaves the main thread to the tunnel. */
 export const nodeCodec: Codec = {
@@ -14,4 +23,5 @@ export const nodeCodec: Codec = {
   deflate: (bytes) => promisify(deflateRaw)(bytes, { level: DEFLATE_LEVEL, chunkSize: CHUNK_BYTES }),
   inflate: (bytes, maxBytes) =>
     promisify(inflateRaw)(bytes, { maxOutputLength: maxBytes, chunkSize: CHUNK_BYTES }),
+  packer,
 };

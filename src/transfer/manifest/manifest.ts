@@ -5,6 +5,7 @@ import { decodeJson, encodeJson } from '../../base/json.js';
 import * as limits from './limits.js';
 import { LinkGuard } from './link-guard.js';
 import { fitsBytes, isSafeName } from './names.js';
+import { Pages, type Packer } from './pages.js';
 
 export interface Entry {
   kind: 'file' | 'folder' | 'link';
@@ -35,13 +36,29 @@ const ROW_BYTES = 36;
 const MOST_DECODED = 20_000;
 
 export const Count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
-const Time = v.nullable(v.pipe(v.number(), v.minValue(-MAX_TIME_MS), v.maxValue(MAX_TIME_MS)));
 /** Kind, depth, name, mode, time, and a file's size or a link's target. */
-const Row = v.tuple([v.picklist([0, 1, 2]), Count, v.string(), Count, Time, v.union([Count, v.string()])]);
-type Row = v.InferOutput<typeof Row>;
-const Page = v.pipe(v.array(Row), v.minLength(1));
+type Row = [0 | 1 | 2, number, string, number, number | null, number | string];
+const Page = v.pipe(v.array(v.custom<Row>(isRow)), v.minLength(1));
 
 const decoder = new TextDecoder();
+
+function isCount(value: unknown): boolean {
+  return typeof value === 'number' && Number.isSafeInteger(value) && value >= 0;
+}
+
+/** A schema for each field would cost more than all else that is done with a row. */
+function isRow(row: unknown): boolean {
+  if (!Array.isArray(row)) return false;
+  const [code, depth, name, mode, mtime, detail] = row as unknown[];
+  return (
+    (code === 0 || code === 1 || code === 2) &&
+    isCount(depth) &&
+    typeof name === 'string' &&
+    isCount(mode) &&
+    (mtime === null || (typeof mtime === 'number' && Math.abs(mtime) <= MAX_TIME_MS)) &&
+    (typeof detail === 'string' || isCount(detail))
+  );
+}
 
 function toEntry([code, depth, name, mode, mtime, detail]: Row, path: string): Entry {
   const kind = KINDS[code];
@@ -57,21 +74,24 @@ function refused(path: string, reason: string): NtError {
 /**
  * The entries of an offer. Each folder is followed by what it holds, in the order of `byName`.
  * Whatever is in a manifest has been checked: its names are safe and unique, and its links stay inside.
- * Entries are kept encoded, at some 50 bytes each, and decoded as they are iterated.
+ * Entries are kept encoded, at some 50 bytes each or a fifth of that with a packer, and decoded as they are iterated.
  */
 export class Manifest implements Iterable<Entry> {
   /** The top-level entries. */
   readonly tops: Entry[] = [];
   readonly counts = { file: 0, folder: 0, link: 0 };
   readonly #links = new LinkGuard();
-  readonly #pages: Uint8Array[] = [];
+  readonly #pages: Pages;
   /** The last entry, and the folders around it. */
   readonly #trail: Entry[] = [];
   #decoded: Entry[] | undefined = [];
   #rows: Row[] = [];
   #rowBytes = 0;
-  #pageBytes = 0;
   #bytes = 0;
+
+  constructor(packer?: Packer) {
+    this.#pages = new Pages(packer);
+  }
 
   get length(): number {
     return this.counts.file + this.counts.folder + this.counts.link;
@@ -102,17 +122,19 @@ export class Manifest implements Iterable<Entry> {
     const rows = decodeJson(Page, page);
     if (!rows) throw new NtError('protocol', 'The offer is refused: its list of files is malformed.');
     for (const row of rows) this.#admit(row);
-    // A copy, because the page may be a view that would keep a larger buffer alive.
-    this.#keep(new Uint8Array(page));
+    this.#pages.add(page);
   }
 
-  pages(): readonly Uint8Array[] {
+  pages(): Iterable<Uint8Array> {
     this.#closePage();
     return this.#pages;
   }
 
-  *[Symbol.iterator](): Generator<Entry, void> {
-    if (this.#decoded) return yield* this.#decoded;
+  [Symbol.iterator](): IterableIterator<Entry> {
+    return this.#decoded?.values() ?? this.#decode();
+  }
+
+  *#decode(): Generator<Entry, void> {
     const prefixes = [''];
     for (const page of this.pages()) {
       for (const row of JSON.parse(decoder.decode(page)) as Row[]) {
@@ -157,17 +179,9 @@ export class Manifest implements Iterable<Entry> {
 
   #closePage(): void {
     if (this.#rows.length === 0) return;
-    this.#keep(encodeJson(this.#rows));
+    this.#pages.add(encodeJson(this.#rows));
     this.#rows = [];
     this.#rowBytes = 0;
-  }
-
-  #keep(page: Uint8Array): void {
-    this.#pageBytes += page.length;
-    if (this.#pageBytes > limits.MAX_MANIFEST_BYTES) {
-      throw limits.pastLimit('The list of files', limits.MAX_MANIFEST_BYTES, 'bytes');
-    }
-    this.#pages.push(page);
   }
 }
 

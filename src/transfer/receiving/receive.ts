@@ -36,7 +36,7 @@ export async function receiveTransfer(
   const { reporter, clock, accept, codec = {} } = options;
   const { signal } = channel;
   const header = parse('offer', await expect(channel, 'offer'));
-  const manifest = await receiveManifest(channel, header);
+  const manifest = await receiveManifest(channel, header, codec);
   const offer = manifest.describe(header.kind);
   reporter.emit({ event: 'offer', ...offer });
   if (offer.kind !== 'text') await sink.preview?.(offer, manifest, signal);
@@ -83,9 +83,13 @@ export async function receiveTransfer(
   }
 }
 
-async function receiveManifest(channel: Channel, { kind, entries }: Body<'offer'>): Promise<Manifest> {
+async function receiveManifest(
+  channel: Channel,
+  { kind, entries }: Body<'offer'>,
+  { packer }: Codec,
+): Promise<Manifest> {
   checkEntryCount(entries);
-  const manifest = new Manifest();
+  const manifest = new Manifest(packer);
   while (manifest.length < entries) manifest.addPage((await expect(channel, 'page')).body);
   if (entries === 0 || manifest.length > entries) throw violation('a wrong count of entries');
   if (kind !== 'files' && (entries > 1 || manifest.counts.file !== 1))

@@ -4,8 +4,9 @@ import type { Skipped } from '../../../base/events.js';
 import { Manifest } from '../../../transfer/index.js';
 import type { NewEntry } from '../../../transfer/manifest/manifest.js';
 import { BLOCK_BYTES } from '../../../transfer/contents/zeros.js';
+import { packer } from '../../platform/codec.js';
 import { READ_FLAGS, type Stored } from '../contents.js';
-import { disk, inside, type LocalPath } from '../disk.js';
+import { disk, inside, quickLstat, type LocalPath } from '../disk.js';
 import { changeOf, isSameFile, Versions, type Version } from '../versions.js';
 import { errorFor, failureOf, KEEP_GOING, reasonFor, type Failure } from './failure.js';
 
@@ -16,17 +17,21 @@ export function detailsOf({ mode, mtimeMs, size }: Stats): { mode: number; mtime
   return { mode: mode & 0o777, mtime: Math.floor(mtimeMs * 1000) / 1000, size };
 }
 
-export async function checkReadable(path: LocalPath, { uid, mode }: Stats): Promise<void> {
+export function isSurelyReadable({ uid, mode }: Stats): boolean {
+  return process.platform !== 'win32' && uid === UID && (mode & constants.S_IRUSR) !== 0;
+}
+
+export async function checkReadable(path: LocalPath, stats: Stats): Promise<void> {
   if (process.platform === 'win32') {
     // There `access` knows neither permissions nor locks.
     const fd = await disk.open(path, READ_FLAGS);
     await disk.read(fd, new Uint8Array(1), 0).finally(() => disk.close(fd));
-  } else if (uid !== UID || !(mode & constants.S_IRUSR)) await disk.access(path, constants.R_OK);
+  } else if (!isSurelyReadable(stats)) await disk.access(path, constants.R_OK);
 }
 
 /** A manifest, with where each entry is on disk and which version of it was seen. */
 export class Listing {
-  readonly manifest = new Manifest();
+  readonly manifest = new Manifest(packer);
   readonly skipped: Skipped[] = [];
   readonly keepGoing: boolean;
   hasHoles = false;
@@ -66,6 +71,10 @@ export class Listing {
     return version;
   }
 
+  isAsListed({ index }: Stored, now: Version | undefined): boolean {
+    return this.#versions.matches(index, now);
+  }
+
   *entries(): Generator<Stored, void> {
     const folders: LocalPath[] = [];
     let index = 0;
@@ -89,7 +98,8 @@ export class Listing {
     for (const stored of this.entries()) {
       if (signal.aborted) throw abortError(signal);
       if (stored.entry.depth > failedDepth) continue;
-      const change = await this.#lookAgain(stored).catch(failureOf);
+      const isSame = stored.entry.kind === 'file' && this.isAsListed(stored, quickLstat(stored.path));
+      const change = isSame ? undefined : await this.#lookAgain(stored).catch(failureOf);
       if (change) changes.set(stored.index, change);
       failedDepth = change && !('size' in change) ? stored.entry.depth : Infinity;
     }

@@ -26,9 +26,14 @@ export function nodeStreamSource(
   };
 }
 
+export function mayMisstateSize({ size, blocks }: Stats): boolean {
+  return !(blocks > 0) && NOMINAL_SIZES.includes(size);
+}
+
 /** Whether this file's size is not its length: 0 in /proc, and one page in /sys. Few others need a look. */
-export async function misstatesSize(path: LocalPath, { size, blocks }: Stats): Promise<boolean> {
-  if (blocks > 0 || !NOMINAL_SIZES.includes(size)) return false;
+export async function misstatesSize(path: LocalPath, stats: Stats): Promise<boolean> {
+  if (!mayMisstateSize(stats)) return false;
+  const { size } = stats;
   const fd = await disk.open(path, constants.O_RDONLY | constants.O_NONBLOCK);
   const count = await disk.read(fd, new Uint8Array(size + 1), 0).finally(() => disk.close(fd));
   // An ordinary file that is being written has a new size by now.

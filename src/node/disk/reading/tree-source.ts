@@ -1,7 +1,8 @@
+import fs from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import type { Source } from '../../../transfer/index.js';
-import { ContentsReader, type ReadFile, type Stored } from '../contents.js';
-import { disk } from '../disk.js';
+import { ContentsReader, READ_FLAGS, type ReadFile, type Stored } from '../contents.js';
+import { disk, hasTime } from '../disk.js';
 import { changeOf } from '../versions.js';
 import { errorFor, failureOf, KEEP_GOING, reasonFor, type Failure } from './failure.js';
 import type { Listing } from './listing.js';
@@ -24,6 +25,22 @@ export function treeSource(listing: Listing): Source {
     return count === 0 && into.length > 0 ? { change: 'shrank' } : count;
   }
 
+  /** Takes only the case in which all is well. In any other, `tryRead` finds out what is not. */
+  function readWhole(file: Stored, into: Uint8Array): boolean {
+    if (into.length === 0 || failed.has(file.index) || !hasTime(into.length)) return false;
+    try {
+      const fd = fs.openSync(file.path, READ_FLAGS);
+      try {
+        const count = fs.readSync(fd, into, 0, into.length, 0);
+        return count === into.length && listing.isAsListed(file, fs.fstatSync(fd));
+      } finally {
+        fs.closeSync(fd);
+      }
+    } catch {
+      return false;
+    }
+  }
+
   function giveUp({ entry, index }: Stored, failure: Failure): void {
     if (manifest.length === 1 && skipped.length === 0) throw errorFor(entry.path, failure);
     if (!report) throw errorFor(entry.path, failure, keepGoing ? OLD_RECEIVER : KEEP_GOING);
@@ -42,6 +59,7 @@ export function treeSource(listing: Listing): Source {
       await setImmediate();
       return into.fill(0).length;
     },
+    readWhole,
   );
 
   return {

@@ -4,12 +4,12 @@ import { sep } from 'node:path';
 import { abortError, NtError } from '../../../base/errors.js';
 import type { Reporter } from '../../../base/events.js';
 import { isSafeName, numbered, toSafeName, UniqueNames } from '../../../transfer/manifest/names.js';
-import { disk, inside, type LocalPath } from '../disk.js';
+import { disk, inside, quickLstat, type LocalPath } from '../disk.js';
 import { climbsFromLink } from '../link-escape.js';
 import type { Filter } from './filter.js';
-import { checkReadable, detailsOf, type Listing } from './listing.js';
+import { checkReadable, detailsOf, isSurelyReadable, type Listing } from './listing.js';
 import { escapeBytes } from '../name-rules.js';
-import { misstatesSize } from './special.js';
+import { mayMisstateSize, misstatesSize } from './special.js';
 
 /** Something on disk, about to be offered. */
 export interface Found {
@@ -44,20 +44,25 @@ export class Walk {
   /** Throws the system's error, and adds nothing, if the item itself cannot be read. */
   async add(found: Found, filter: Filter | undefined): Promise<void> {
     const { name, depth, path, ownPath, stats } = found;
-    const { mode, mtime, size } = detailsOf(stats);
     if (stats.isFile()) {
       await checkReadable(path, stats);
       if (await misstatesSize(path, stats))
         this.#warn(`Skipped "${found.shown}": its length is unknown, so it must be sent on its own.`);
-      else this.#listing.add({ kind: 'file', name, depth, mode, mtime, size }, stats, ownPath);
+      else this.#addFile(found);
     } else if (stats.isDirectory()) {
       const listed = await disk.list(path, stats);
+      const { mode, mtime } = detailsOf(stats);
       // Windows makes up a mode for folders, and it is one that could not be entered elsewhere.
       const usable = process.platform === 'win32' ? 0o777 : mode;
       this.#listing.add({ kind: 'folder', name, depth, mtime, mode: usable }, stats, ownPath);
       await this.#addChildren(found, listed, filter);
     } else if (stats.isSymbolicLink()) await this.#addLink(found);
     else this.#warn(`Skipped "${found.shown}": it is a pipe, a socket or a device.`);
+  }
+
+  #addFile({ name, depth, ownPath, stats }: Found): void {
+    const { mode, mtime, size } = detailsOf(stats);
+    this.#listing.add({ kind: 'file', name, depth, mode, mtime, size }, stats, ownPath);
   }
 
   async #addChildren(folder: Found, listed: LocalPath[], filter: Filter | undefined): Promise<void> {
@@ -70,14 +75,12 @@ export class Walk {
       const shown = inside(folder.shown, name);
       const offered = `${folder.offered}/${name}`;
       try {
-        const stats = await disk.lstat(path);
+        const stats = quickLstat(path) ?? (await disk.lstat(path));
         if (filter?.leavesOut(name, stats.isDirectory())) continue;
         const index = manifest.length;
-        const inner = stats.isDirectory() ? await filter?.enter(name, path) : undefined;
-        await this.add(
-          { name, depth: folder.depth + 1, path, ownPath: raw && path, shown, offered, stats },
-          inner,
-        );
+        const found = { name, depth: folder.depth + 1, path, ownPath: raw && path, shown, offered, stats };
+        if (stats.isFile() && isSurelyReadable(stats) && !mayMisstateSize(stats)) this.#addFile(found);
+        else await this.add(found, stats.isDirectory() ? await filter?.enter(name, path) : undefined);
         if (raw !== undefined && manifest.length > index) this.#warn(renamedWarning(shown, raw));
       } catch (cause) {
         if (cause instanceof NtError) throw cause;

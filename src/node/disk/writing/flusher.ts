@@ -42,6 +42,11 @@ export class Flusher {
     if (this.#method === 'write-through') this.#owed = 'all';
   }
 
+  /** If not, a finished file may just be closed. */
+  get needsEachFile(): boolean {
+    return this.#method === 'each' || this.#method === 'write-through';
+  }
+
   /** More flags with which to open a file that will have this size. */
   flagsFor(size: number): number {
     return this.#method === 'write-through' && size <= WRITE_THROUGH.maxBytes ? constants.O_SYNC : 0;

@@ -1,5 +1,6 @@
+import { futimesSync } from 'node:fs';
 import type { Entry } from '../../../transfer/index.js';
-import { disk, hasCode } from '../disk.js';
+import { disk, hasCode, seconds } from '../disk.js';
 
 /** How a disk says that it has no such thing as modes, times, links or flushing. Windows's word for it reads as EISDIR. */
 export const UNSUPPORTED = ['EPERM', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS', 'EINVAL', 'EISDIR'];
@@ -23,6 +24,14 @@ export class MetadataWriter {
 
   async setTime(target: number | string, { mtime }: Entry): Promise<void> {
     if (mtime !== null) await disk.setTime(target, mtime).catch(this.#tolerate);
+  }
+
+  setTimeSync(fd: number, { mtime }: Entry): void {
+    try {
+      if (mtime !== null) futimesSync(fd, seconds(Date.now()), seconds(mtime));
+    } catch (thrown) {
+      this.#tolerate(thrown);
+    }
   }
 
   readonly #tolerate = (thrown: unknown): void => {

@@ -3,7 +3,7 @@ import type { Stats } from 'node:fs';
 import { abortError, NtError } from '../../../../base/errors.js';
 import type { Entry } from '../../../../transfer/index.js';
 import type { ReadFile, Stored } from '../../contents.js';
-import { disk, diskError, hasCode } from '../../disk.js';
+import { disk, diskError, hasCode, quickLstat } from '../../disk.js';
 import { changeOf, type Change } from '../../versions.js';
 import type { SaveContext } from '../context.js';
 
@@ -38,10 +38,11 @@ export async function checkParts(context: SaveContext): Promise<void> {
     if (signal.aborted) throw abortError(signal);
     if (skipped.has(index)) continue;
     if (!leaving) {
-      const exists = entry.kind === 'folder' || versions.get(index) !== undefined;
+      const exists = entry.kind === 'folder' || versions.has(index);
       if (exists && !SYSTEM_FILE.test(name)) made[entry.depth] = (made[entry.depth] ?? 0) + 1;
       made[entry.depth + 1] = 0;
     }
+    if (entry.kind === 'file' && versions.matches(index, quickLstat(path))) continue;
     try {
       const now = await disk.find(path);
       if (entry.kind !== 'folder') await checkPart(context, local, now);

@@ -72,6 +72,11 @@ export class Claim {
     return inside(this.#folder, this.#name);
   }
 
+  /** Whether `guard` has nothing to do. */
+  get isTrusted(): boolean {
+    return isRecent(this.#renewed) && !(this.#lapsed && isRecent(this.#lapsed));
+  }
+
   /** Claims these names in place of any before, and returns all that other receivers claim. */
   async reserve(names: string[], signal = new AbortController().signal): Promise<string[]> {
     // Windows refuses O_TRUNC without O_CREAT, and O_CREAT would bring back a claim that was removed.
@@ -98,8 +103,8 @@ export class Claim {
 
   /** Comes before every change to a part. As `verify`, but it goes to the disk only after a pause. */
   async guard(): Promise<void> {
+    if (this.isTrusted) return;
     if (!isRecent(this.#renewed)) await this.#renew();
-    else if (!this.#lapsed || !isRecent(this.#lapsed)) return;
     await this.verify();
   }
 

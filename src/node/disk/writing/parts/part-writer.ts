@@ -4,6 +4,7 @@ import type { SaveContext } from '../context.js';
 import { checkParts, partChanged } from './changes.js';
 import type { LocalEntry } from './layout.js';
 import { PartFile } from './part-file.js';
+import { createWhole } from './whole-file.js';
 
 /**
  * Fills the parts with files and folders: the one place where received bytes reach a disk.
@@ -30,20 +31,22 @@ export class PartWriter {
   }
 
   write(bytes: Uint8Array, position: number): Promise<void> {
-    return this.#fill(position, bytes.length, (file, offset, at, length) =>
-      file.write(bytes.subarray(at, at + length), offset),
-    );
+    return this.#fill(position, bytes.length, bytes);
   }
 
   writeZeros(total: number, position: number): Promise<void> {
-    return this.#fill(position, total, (file, offset, _at, length) => file.writeZeros(length, offset));
+    return this.#fill(position, total);
   }
 
   /** Completes the last file, makes the empty files and folders after it, and removes what was given up. */
   async finish(): Promise<void> {
     const { layout, skipped, claim } = this.#context;
     try {
-      await this.#advance(Infinity);
+      await this.#finishFile();
+      for (let local; (local = this.#next());) {
+        await this.#begin(local);
+        await this.#finishFile();
+      }
       for (const local of skipped.size > 0 ? layout.files() : []) {
         if (!skipped.has(local.index)) continue;
         this.#current = local;
@@ -63,38 +66,53 @@ export class PartWriter {
     await file?.abandon();
   }
 
-  /** Calls `put` for each file's share of these positions. */
-  async #fill(
-    position: number,
-    total: number,
-    put: (file: PartFile, offset: number, at: number, length: number) => Promise<void>,
-  ): Promise<void> {
+  /** Gives each file its share of these positions, and completes everything before them. No `bytes` means zeros. */
+  async #fill(position: number, total: number, bytes?: Uint8Array): Promise<void> {
     try {
       for (let at = 0; at < total;) {
-        await this.#advance(position + at);
-        const file = this.#file;
-        if (!file) throw new RangeError('there are more bytes than the manifest lists');
-        const { index, start } = file.local;
-        const length = Math.min(this.#end - position, total) - at;
-        if (!this.#context.skipped.has(index)) await put(file, position + at - start, at, length);
-        at += length;
-        if (position + at === this.#end) await this.#finishFile();
+        if (position + at >= this.#end) {
+          if (this.#file) await this.#finishFile();
+          const local = this.#next();
+          if (!local) throw new RangeError('there are more bytes than the manifest lists');
+          const isAtStart = bytes && !this.#endless && local.start === position + at;
+          if (isAtStart && createWhole(this.#context, local, bytes, at)) at += local.entry.size;
+          else await this.#begin(local);
+        } else {
+          const length = Math.min(this.#end - position, total) - at;
+          await this.#put(position + at, length, bytes?.subarray(at, at + length));
+          at += length;
+        }
       }
     } catch (cause) {
       throw this.#errorFor(cause);
     }
   }
 
-  /** Completes everything before the position, and opens the file that it lies in. */
-  async #advance(position: number): Promise<void> {
-    const { signal } = this.#context;
-    while (this.#end <= position) {
-      if (signal.aborted) throw abortError(signal);
-      if (this.#file) await this.#finishFile();
-      const local = this.#entries.next().value;
-      if (!local) return;
-      if (!local.leaving) await this.#begin(local);
+  async #put(position: number, length: number, bytes: Uint8Array | undefined): Promise<void> {
+    const file = this.#file;
+    if (!file) throw new RangeError('no file is open');
+    const { index, start } = file.local;
+    const offset = position - start;
+    if (!this.#context.skipped.has(index))
+      await (bytes ? file.write(bytes, offset) : file.writeZeros(length, offset));
+    if (position + length === this.#end) await this.#finishFile();
+  }
+
+  /** Moves on to the next entry. */
+  #next(): LocalEntry | undefined {
+    const { signal, warn } = this.#context;
+    if (signal.aborted) throw abortError(signal);
+    let local = this.#entries.next().value;
+    while (local?.leaving) local = this.#entries.next().value;
+    if (!local) return undefined;
+    const { entry, name, start } = local;
+    this.#current = local;
+    this.#end = this.#endless ? Infinity : start + entry.size;
+    if (name !== entry.name) {
+      this.renamed ||= entry.depth > 0;
+      warn(`"${entry.path}" is saved as "${name}", because its own name cannot be used here.`);
     }
+    return local;
   }
 
   async #finishFile(): Promise<void> {
@@ -104,25 +122,18 @@ export class PartWriter {
   }
 
   async #begin(local: LocalEntry): Promise<void> {
-    const { entry, index, name, path, start } = local;
-    const { claim, versions, warn } = this.#context;
-    const length = this.#endless ? Infinity : entry.size;
-    this.#current = local;
-    this.#end = start + length;
-    if (name !== entry.name) {
-      this.renamed ||= entry.depth > 0;
-      warn(`"${entry.path}" is saved as "${name}", because its own name cannot be used here.`);
-    }
+    const { entry, index, path, start } = local;
+    const { claim, versions } = this.#context;
     await claim.guard();
-    if (entry.kind === 'file') this.#file = await PartFile.open(this.#context, local, length);
+    if (entry.kind === 'file') this.#file = await PartFile.open(this.#context, local, this.#end - start);
     if (entry.kind !== 'folder') return;
     this.#shutsOut ||= (entry.mode & 0o500) !== 0o500;
-    if (!versions.get(index)) await disk.mkdir(path, 0o700);
+    if (!versions.has(index)) await disk.mkdir(path, 0o700);
   }
 
   #errorFor(cause: unknown): Error {
     const current = this.#current;
-    if (current && hasCode(cause, 'ENOENT') && this.#context.versions.get(current.index))
+    if (current && hasCode(cause, 'ENOENT') && this.#context.versions.has(current.index))
       return partChanged(current.entry, 'vanished');
     return diskError(`write "${current?.entry.path}"`, cause);
   }
