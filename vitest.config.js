@@ -1,3 +1,4 @@
+import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
 /** Suites that need more than Node, or minutes, each with its time limit for one test in seconds. */
@@ -14,6 +15,16 @@ const SEPARATE = {
 
 /** What a suite builds once, before its workers start. */
 const SETUP = { released: 'test/support/released.js' };
+
+/** Tests of the command as a process, which also run on the single executable. */
+const END_TO_END = [
+  'test/cli/{ending,flags}.test.js',
+  'test/cli/commands/{contacts,request}.test.js',
+  'test/node/webrtc/engines/transfers.test.js',
+  'test/signaling/serve.test.js',
+  'test/streams/pipe.test.js',
+  'test/wormhole/command.test.js',
+];
 
 const project = (name, seconds, options) => ({
   test: {
@@ -36,6 +47,14 @@ export default defineConfig({
       ...Object.entries(SEPARATE).map(([name, seconds]) =>
         project(name, seconds, { include: [`test/suites/${name}/**/*.test.js`], globalSetup: SETUP[name] }),
       ),
+      project('binary', 240, {
+        include: ['test/suites/binary/**/*.test.js', ...END_TO_END],
+        env: { NT_TEST_EXECUTABLE: fileURLToPath(new URL('out/nt', import.meta.url)) },
+      }),
+      project('windows-binary', SEPARATE.windows, {
+        include: ['test/suites/windows/**/*.test.js'],
+        env: { NT_TEST_WINDOWS_EXECUTABLE: 'true' },
+      }),
     ],
   },
 });

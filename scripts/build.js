@@ -1,40 +1,21 @@
 // Builds dist/: the command (cli), the page (web) and the library (lib). Name parts to build only those.
 import { build } from 'esbuild';
 import { execFileSync } from 'node:child_process';
-import { readFileSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import bundle from '../bin/bundle.js';
-import { lazyBuiltins } from './lazy-builtins.js';
+import { FOR_NODE, ON_DEMAND } from './bundling.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
-/** Packages that most transfers load. Bundled, they cost a fraction of their import time. */
-const ON_THE_HOT_PATH = /^(@noble\/(curves|hashes)|@scure\/.*|commander|multicast-dns|valibot|ws)$/;
-
 const parts = {
   async cli() {
-    const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
-    const packages = Object.keys({ ...dependencies, ...optionalDependencies });
     const { outputFiles } = await build({
+      ...FOR_NODE,
       entryPoints: ['src/cli/main.ts'],
-      write: false,
-      minifyWhitespace: true,
-      lineLimit: 200,
-      plugins: [lazyBuiltins],
-      bundle: true,
-      // One CommonJS file starts a sixth sooner than ES modules do. Each part still runs only when imported.
-      format: 'cjs',
-      supported: { 'dynamic-import': false },
-      platform: 'node',
-      target: 'node20',
-      external: packages.filter((name) => !ON_THE_HOT_PATH.test(name)),
-      define: {
-        'import.meta.url': '__filename',
-        // These keep `ws` from searching the disk for native add-ons.
-        'process.env.WS_NO_BUFFER_UTIL': 'true',
-        'process.env.WS_NO_UTF_8_VALIDATE': 'true',
-      },
+      external: ON_DEMAND,
+      define: { ...FOR_NODE.define, 'import.meta.url': '__filename' },
     });
     bundle.write(outputFiles[0].text);
   },

@@ -13,8 +13,8 @@ export interface ServerOptions {
   accepts?: (address: string) => boolean;
   /** Web origins let in besides the server's own, or `*` for all. Unless set, `http://localhost:9200`. */
   allowOrigins?: readonly string[];
-  /** A folder of static files to serve at `/`, or `false` for none. */
-  page?: string | false;
+  /** Static files to serve at `/`: a folder, or their contents by name. `false` for none. */
+  page?: string | ReadonlyMap<string, Uint8Array> | false;
   /** The UDP port for STUN, or `false` for none. Unless set, the same number as `port`. */
   stun?: false | number;
   /** Other STUN servers to tell clients of, as `stun:` URLs. */

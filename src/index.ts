@@ -16,7 +16,7 @@ import type {
   RequestOptions,
   SendOptions,
 } from './node/library/options.js';
-import { pageFolder } from './node/page/folder.js';
+import { builtPage } from './node/installation.js';
 import { nodePlatform } from './node/platform/platform.js';
 import type { SendManyOptions } from './node/library/send-many.js';
 import { type StreamConnection, streamConnection } from './streams/connection.js';
@@ -168,7 +168,7 @@ export async function setDropPassword(store: ContactStore, name: string, passwor
 /** Starts a signaling server, with STUN, the relay and the web page. Resolves once it listens. */
 export async function createServer(options: ServerOptions = {}): Promise<Server> {
   const signaling = await import('../signaling/index.js');
-  return signaling.createServer({ ...options, page: options.page ?? pageFolder() });
+  return signaling.createServer({ ...options, page: options.page ?? builtPage() });
 }
 
 function contacts(): Promise<typeof import('./node/contacts/index.js')> {

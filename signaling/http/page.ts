@@ -7,6 +7,7 @@ import { gzip } from 'node:zlib';
 import type { HttpReply, HttpRequest } from './request.js';
 import { HttpError } from './error.js';
 
+const INDEX = 'index.html';
 const TYPES: Record<string, string> = {
   '.html': 'text/html; charset=utf-8',
   '.js': 'text/javascript; charset=utf-8',
@@ -27,29 +28,33 @@ interface Asset {
   zipped: Buffer;
 }
 
-/** A folder of static files, read whole at the first request. No request ever names a path on disk. */
+type Files = string | ReadonlyMap<string, Uint8Array>;
+
+/** Static files, read whole at the first request. No request ever names a path on disk. */
 export class StaticFiles {
-  #folder: string;
+  #files: Files;
   #assets: Promise<Map<string, Asset>> | undefined;
 
-  /** There is no page unless the folder holds an `index.html`. */
-  static at(folder: string | false | undefined): StaticFiles | undefined {
-    return folder && existsSync(join(folder, 'index.html')) ? new StaticFiles(folder) : undefined;
+  /** There is no page unless the files include an `index.html`. */
+  static at(files: Files | false | undefined): StaticFiles | undefined {
+    if (!files) return undefined;
+    const isPage = typeof files === 'string' ? existsSync(join(files, INDEX)) : files.has(INDEX);
+    return isPage ? new StaticFiles(files) : undefined;
   }
 
-  private constructor(folder: string) {
-    this.#folder = folder;
+  private constructor(files: Files) {
+    this.#files = files;
   }
 
   async serve({ raw, path }: HttpRequest, host: string | undefined): Promise<HttpReply> {
-    this.#assets ??= loadFolder(this.#folder, '/').then(
+    this.#assets ??= load(this.#files).then(
       (assets) => new Map(assets),
       (error: unknown) => {
         this.#assets = undefined;
         throw error;
       },
     );
-    const asset = (await this.#assets).get(path.endsWith('/') ? `${path}index.html` : path);
+    const asset = (await this.#assets).get(path.endsWith('/') ? path + INDEX : path);
     if (!asset) throw new HttpError('not-found', 'Not found.');
     const headers = {
       'content-type': asset.type,
@@ -67,6 +72,14 @@ export class StaticFiles {
   }
 }
 
+async function load(files: Files): Promise<[string, Asset][]> {
+  if (typeof files === 'string') return loadFolder(files, '/');
+  const assets: [string, Asset][] = [];
+  for (const [name, bytes] of files)
+    assets.push([`/${encodeURI(name)}`, await toAsset(name, Buffer.from(bytes))]);
+  return assets;
+}
+
 /** Hidden files and links are left out. */
 async function loadFolder(folder: string, prefix: string): Promise<[string, Asset][]> {
   const assets: [string, Asset][] = [];
@@ -74,15 +87,14 @@ async function loadFolder(folder: string, prefix: string): Promise<[string, Asse
     if (entry.name.startsWith('.')) continue;
     const [file, path] = [join(folder, entry.name), prefix + encodeURI(entry.name)];
     if (entry.isDirectory()) assets.push(...(await loadFolder(file, `${path}/`)));
-    if (entry.isFile()) assets.push([path, await loadFile(file)]);
+    if (entry.isFile()) assets.push([path, await toAsset(file, await readFile(file))]);
   }
   return assets;
 }
 
-async function loadFile(file: string): Promise<Asset> {
-  const plain = await readFile(file);
+async function toAsset(name: string, plain: Buffer): Promise<Asset> {
   return {
-    type: TYPES[extname(file)] ?? 'application/octet-stream',
+    type: TYPES[extname(name)] ?? 'application/octet-stream',
     etag: `W/"${createHash('sha256').update(plain).digest('base64url')}"`,
     plain,
     zipped: await promisify(gzip)(plain, { level: 9 }),

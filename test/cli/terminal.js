@@ -2,7 +2,7 @@
 import { chmodSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { NT, start } from '../support/nt.js';
+import { COMMAND, start } from '../support/nt.js';
 import { scratch } from '../support/scratch.js';
 
 const PTY = fileURLToPath(new URL('../support/pty.js', import.meta.url));
@@ -13,7 +13,7 @@ export const CTRL_D = '\x04';
 /** A PATH on which `nt` is the built command. */
 export function pathWithNt(finished) {
   const folder = scratch(finished);
-  writeFileSync(join(folder, 'nt'), `#!/bin/sh\nexec '${process.execPath}' '${NT}' "$@"\n`);
+  writeFileSync(join(folder, 'nt'), `#!/bin/sh\nexec '${COMMAND.join("' '")}' "$@"\n`);
   chmodSync(join(folder, 'nt'), 0o755);
   return folder + delimiter + process.env.PATH;
 }

@@ -7,6 +7,9 @@ import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 
 export const NT = fileURLToPath(new URL('../../bin/nt.js', import.meta.url));
+/** The single executable, in the suites that run these tests on it. */
+export const EXECUTABLE = process.env.NT_TEST_EXECUTABLE;
+export const COMMAND = EXECUTABLE ? [EXECUTABLE] : [process.execPath, NT];
 export const LOOPBACK = Object.entries(networkInterfaces()).find(([, infos]) => infos[0].internal)[0];
 
 /** NODE_EXTRA_CA_CERTS would cost every process a tenth of a second. */
@@ -81,7 +84,7 @@ export function start(command, { env, cwd, finished = onTestFinished } = {}) {
 
 /** Starts `nt ARGS`. `prefix` is a command to run it under. */
 export function nt(args, { prefix = [], ...options } = {}) {
-  return start([...prefix, process.execPath, NT, ...args], options);
+  return start([...prefix, ...COMMAND, ...args], options);
 }
 
 /** Starts `nt serve` on a free loopback port. */

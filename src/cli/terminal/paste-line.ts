@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { guestCommand, type Purpose } from '../../base/purpose.js';
+import { EXECUTABLE } from '../../node/installation.js';
 
 /** Nothing in such a word is special to sh, zsh, fish, PowerShell or, at its prompt, cmd.exe. */
 const PLAIN = /^[\w./][\w./:+%-]*$/;
@@ -13,6 +14,12 @@ export function quote(word: string, platform = process.platform): string {
   if (PLAIN.test(word)) return word;
   if (!ACTIVE_IN_DOUBLE_QUOTES.test(word)) return `"${word}"`;
   return `'${platform === 'win32' ? word.replace(SINGLE_QUOTE, '$&$&') : word.replaceAll("'", `'\\''`)}'`;
+}
+
+/** A program's path as a line's first word. PowerShell would only print a word that starts with a quote. */
+export function quoteProgram(path: string, platform = process.platform): string {
+  if (platform !== 'win32') return quote(path, platform);
+  return path.replace(/[^\\]+/g, (name) => quote(name, platform));
 }
 
 /** An address without the user, password and token that it may carry. */
@@ -45,5 +52,7 @@ export function localLauncher(): string | undefined {
   const folders = (process.env.PATH ?? '')
     .split(delimiter)
     .filter((folder) => !folder.includes('node_modules'));
-  return folders.some((folder) => existsSync(join(folder, 'nt'))) ? undefined : `node ${quote(script)}`;
+  const isOnPath = (name: string): boolean => folders.some((folder) => existsSync(join(folder, name)));
+  if (isOnPath('nt') || (process.platform === 'win32' && isOnPath('nt.exe'))) return undefined;
+  return EXECUTABLE === undefined ? `node ${quote(script)}` : quoteProgram(EXECUTABLE);
 }

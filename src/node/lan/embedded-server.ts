@@ -1,14 +1,12 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import type { Server } from '../../../signaling/index.js';
 import type { Reporter } from '../../base/events.js';
 import type { Network } from '../../rooms/network.js';
 import type { PeerRoom } from '../../rooms/peer-room.js';
 import { enterRoom } from '../../rooms/signaling/enter-room.js';
+import { builtPage } from '../installation.js';
 import { isLinkLocal, withZone } from '../network/interfaces.js';
 import { nodeNetwork } from '../network/http/network.js';
 import { NodeSocket } from '../network/http/socket.js';
-import { pageFolder } from '../page/folder.js';
 import { listenError } from './errors.js';
 import { likeliestSubnet } from './likeliest.js';
 import { routesAt } from './routes.js';
@@ -84,7 +82,7 @@ export class EmbeddedServer {
     await this.#owner.bound();
     const { admits } = this.#owner;
     const host = bound && withZone(bound);
-    const page = existsSync(join(pageFolder(), 'index.html')) ? pageFolder() : undefined;
+    const page = builtPage();
     const wanted = this.#settings.port ?? 0;
     const { port } = (this.#server = await createServer({
       host,

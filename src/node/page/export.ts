@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
-import { copyFile, mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { messageOf, NtError } from '../../base/errors.js';
 import { asSocketUrl, parseAddress, isAuto } from '../../rooms/address.js';
-import { pageFolder } from './folder.js';
+import { builtPage } from '../installation.js';
 
 const INDEX = 'index.html';
 const SERVER_TAG = /<meta name="nt-server" content="[^"]*" \/>/;
@@ -47,20 +47,25 @@ async function refuseToClobber(dir: string, names: string[]): Promise<void> {
   });
 }
 
+async function pageFiles(): Promise<Map<string, Uint8Array>> {
+  const page = builtPage();
+  if (page === undefined) throw new Error('this copy of nt was built without it.');
+  if (typeof page !== 'string') return new Map(page);
+  const files = new Map<string, Uint8Array>();
+  for (const name of await readdir(page)) files.set(name, await readFile(join(page, name)));
+  return files;
+}
+
 /** Writes the page into `dir` for a static host, set to use `server`. Replaces only an earlier export. */
 export async function exportPage(dir: string, server: string): Promise<void> {
   const tags = tagsFor(server);
-  const page = pageFolder();
   try {
-    const names = await readdir(page);
-    await refuseToClobber(dir, names);
+    const files = await pageFiles();
+    await refuseToClobber(dir, [...files.keys()]);
     await mkdir(dir, { recursive: true });
-    const index = await readFile(join(page, INDEX), 'utf8');
-    await writeFile(
-      join(dir, INDEX),
-      index.replace(SERVER_TAG, () => tags),
-    );
-    for (const name of names) if (name !== INDEX) await copyFile(join(page, name), join(dir, name));
+    const index = new TextDecoder().decode(files.get(INDEX)).replace(SERVER_TAG, () => tags);
+    await writeFile(join(dir, INDEX), index);
+    for (const [name, bytes] of files) if (name !== INDEX) await writeFile(join(dir, name), bytes);
   } catch (cause) {
     if (cause instanceof NtError) throw cause;
     throw new NtError('disk', `The page cannot be written to ${dir}: ${messageOf(cause)}`, { cause });

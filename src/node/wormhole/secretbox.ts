@@ -1,8 +1,8 @@
-import { createRequire } from 'node:module';
 import { xsalsa20poly1305 } from '@noble/ciphers/salsa.js';
 import { messageOf } from '../../base/errors.js';
 import type { Reporter } from '../../base/events.js';
 import type { Secretbox } from '../../wormhole/platform.js';
+import { requirePackage } from '../installation.js';
 
 type BoxArguments = [into: Uint8Array, input: Uint8Array, nonce: Uint8Array, key: Uint8Array];
 
@@ -26,7 +26,7 @@ export const portableSecretbox: Secretbox = {
 /** Node has no XSalsa20. libsodium's is about nine times as fast as JavaScript, but is an optional dependency. */
 export function loadSecretbox(reporter: Reporter): Secretbox {
   try {
-    const sodium = createRequire(import.meta.url)('sodium-native') as Sodium;
+    const sodium = requirePackage('sodium-native') as Sodium;
     return {
       seal: (key, nonce, plain, into) => sodium.crypto_secretbox_easy(into, plain, nonce, key),
       open: (key, nonce, sealed, into) => sodium.crypto_secretbox_open_easy(into, sealed, nonce, key),

@@ -1,7 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { quote, guestArguments, withoutCredentials } from '../../../src/cli/terminal/paste-line.js';
+import {
+  quote,
+  quoteProgram,
+  guestArguments,
+  withoutCredentials,
+} from '../../../src/cli/terminal/paste-line.js';
 import { makeCode, parseCode } from '../../../src/code/index.js';
 
 const CODE = makeCode('4932').text;
@@ -38,6 +43,7 @@ describe('the line to paste', () => {
     'C:\\Users\\me>nt',
     'PS C:\\> nt.cmd',
     `node ${quote('C:\\My Tools\\nt\\bin\\nt.js', 'win32')}`,
+    quoteProgram('C:\\My Tools\\nt.exe', 'win32'),
   ])('is read back after %s', (start) => {
     const server = SERVERS.at(-1);
     expect(parseCode(`${start} ${guestArguments('send', CODE, { server })}`)).toMatchObject({

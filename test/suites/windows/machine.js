@@ -1,12 +1,13 @@
-// Makes a Windows machine for Wine: Node's Windows build, and this clone's tarball installed for Windows.
+// Makes a Windows machine for Wine, with nt on it: as a package with Node's Windows build, or as the executable.
 import { execFileSync, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
+import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { cached } from '../../support/cache.js';
+import { condaNode } from '../../support/conda-node.js';
 
 const CLONE = fileURLToPath(new URL('../../..', import.meta.url));
-const NODE_VERSION = 20;
 
 const run = (command, options) =>
   execFileSync(command[0], command.slice(1), { encoding: 'utf8', stdio: 'pipe', ...options }).trim();
@@ -29,14 +30,6 @@ export const wineEnv = (folder) => ({
   LC_ALL: 'C.UTF-8',
 });
 
-function windowsNode() {
-  return cached(`node-${NODE_VERSION}-win-64`, (folder) => {
-    versionOf('micromamba', "It fetches Node's Windows build from conda-forge.");
-    const create = 'micromamba create --yes --quiet --platform win-64 --override-channels -c conda-forge';
-    run([...create.split(' '), '--prefix', join(folder, 'env'), `nodejs=${NODE_VERSION}`]);
-  });
-}
-
 /** Wine's Windows 10 folder and registry. They are made in a namespace with no network. */
 function windowsSystem() {
   const version = versionOf('wine', 'On Debian, install the packages wine and wine64.');
@@ -46,7 +39,7 @@ function windowsSystem() {
   });
 }
 
-/** Fills `folder` with a Wine prefix, and returns its drive C, which has `node` and `nt`. */
+/** Fills `folder` with a Wine prefix, and returns its drive C. */
 export function makeMachine(folder) {
   const [system, prefix] = [join(windowsSystem(), 'wine'), wineEnv(folder).WINEPREFIX];
   const drive = join(prefix, 'drive_c');
@@ -57,12 +50,24 @@ export function makeMachine(folder) {
   fs.writeFileSync(join(prefix, '.update-timestamp'), 'disable');
   fs.symlinkSync(drive, join(prefix, 'dosdevices/c:'));
   fs.symlinkSync(join(system, 'drive_c/windows'), join(drive, 'windows'));
-  fs.symlinkSync(join(windowsNode(), 'env'), join(drive, 'node'));
+  return drive;
+}
 
+/** Installs this clone's tarball in C:\nt, and Node in C:\node. */
+export function installPackage(folder, drive) {
+  fs.symlinkSync(condaNode('win-64'), join(drive, 'node'));
   const tarball = run(['npm', 'pack', '--ignore-scripts', '--silent', '--pack-destination', folder], {
     cwd: CLONE,
   });
   const install = 'npm install --os=win32 --cpu=x64 --ignore-scripts --prefer-offline --no-audit --no-fund';
   run([...install.split(' '), '--prefix', join(drive, 'nt'), join(folder, tarball)]);
-  return drive;
+}
+
+/** Builds C:\nt\nt.exe. The build has the npm registry, so Wine's server must already run in the lab. */
+export function installExecutable(folder, drive) {
+  const node = ['--node', join(condaNode('win-64'), 'node.exe')];
+  run([process.execPath, 'scripts/binary/main.js', ...node, '--out', join(drive, 'nt/nt.exe')], {
+    cwd: CLONE,
+    env: { ...process.env, ...wineEnv(folder), HOME: homedir() },
+  });
 }

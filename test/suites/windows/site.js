@@ -8,11 +8,14 @@ import { plant } from '../../node/disk/trees.js';
 import { openLab } from '../../support/lab/lab.js';
 import { nt, start } from '../../support/nt.js';
 import { scratch } from '../../support/scratch.js';
-import { makeMachine, wineEnv } from './machine.js';
+import { installExecutable, installPackage, makeMachine, wineEnv } from './machine.js';
 
 export const SERVER = 'server.test:1234';
+export const IS_EXECUTABLE = Boolean(process.env.NT_TEST_WINDOWS_EXECUTABLE);
 /** The command, as cmd.exe starts it. */
-export const NT_LINE = String.raw`C:\node\node.exe C:\nt\node_modules\nt-transfer\bin\nt.js`;
+export const NT_LINE = IS_EXECUTABLE
+  ? String.raw`C:\nt\nt.exe`
+  : String.raw`C:\node\node.exe C:\nt\node_modules\nt-transfer\bin\nt.js`;
 
 const WINDOWS_ENV = { NT_INTERFACE: '', NT_CONFIG: 'C:\\absent.json', NODE_EXTRA_CA_CERTS: '' };
 
@@ -39,6 +42,7 @@ export function openSite() {
     const env = { ...process.env, ...wineEnv(folder) };
     const [status] = await once(spawn(command, args, { env, cwd: drive, stdio: 'ignore' }), 'exit');
     if (status !== 0) throw new Error(`Wine did not start: exit status ${status}.`);
+    (IS_EXECUTABLE ? installExecutable : installPackage)(folder, drive);
     await nt(['serve', '--port', '1234'], lab.on('s')).printed(/:1234/);
   });
   afterAll(async () => {

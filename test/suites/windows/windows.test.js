@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { read, stamped } from '../../node/disk/trees.js';
 import { digest, noise } from '../../support/scratch.js';
-import { NT_LINE, openSite, SERVER } from './site.js';
+import { IS_EXECUTABLE, NT_LINE, openSite, SERVER } from './site.js';
 
 const { windows, linux } = openSite();
 const FLAGS = ['--yes', '--json'];
@@ -144,6 +144,23 @@ test('nt serve runs on Windows, and the doctor there finds nothing broken', asyn
   const { stdout } = await deliver(linux(), ['--text', 'hello', ...server], linux(), server);
   expect(String(stdout)).toBe('hello');
 });
+
+test.runIf(IS_EXECUTABLE)(
+  'the line for another terminal runs in cmd.exe, and is a plain nt once that is on the PATH',
+  async () => {
+    const machine = windows({ 'note.txt': 'hello', 'My Tools': {} });
+    const tools = `C:\\${basename(machine.cwd)}\\My Tools`;
+    fs.linkSync(join(machine.drive, 'nt/nt.exe'), join(machine.cwd, 'My Tools/nt.exe'));
+    const send = (env) => machine.run([`${tools}\\nt.exe`, 'send', 'note.txt', '--yes'], env);
+    const sender = send();
+    const [, line] = await sender.printed(/another terminal here, run:\s+(.+?)\r?\n/);
+    fs.writeFileSync(join(machine.cwd, 'line.bat'), `${line} in --yes\r\n`);
+    await succeeds(machine.run(['cmd', '/c', 'line.bat']));
+    await succeeds(sender);
+    expect(read(join(machine.cwd, 'in'))).toEqual({ 'note.txt': 'hello' });
+    await send({ WINEPATH: tools }).printed(/On the other machine, run:\s+nt recv/);
+  },
+);
 
 describe('at a console', () => {
   test('the offer is shown and accepted by a key', async () => {

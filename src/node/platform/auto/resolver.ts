@@ -1,14 +1,14 @@
 // A name lookup cannot be cancelled, and the process cannot exit during one. On a network with no way out, that
 // would hold up a transfer that never needed the public server. So a child process, which can be ended, asks first.
 import { execFile } from 'node:child_process';
-import { basename } from 'node:path';
 import { promisify } from 'node:util';
 import { abortError, NtError } from '../../../base/errors.js';
 import type { Network } from '../../../rooms/network.js';
+import { lookUpArguments } from '../../installation.js';
 import { proxyFromEnvironment } from '../../network/proxy/choice.js';
 
+/** The child's exit status when no name server answers. */
 const NO_ANSWER = 75;
-const LOOK_UP = `require('dns').lookup(process.argv[1], (e) => process.exit(e?.code === 'EAI_AGAIN' ? ${NO_ANSWER} : 0))`;
 
 /** The same network, but it opens a socket only once the name server is known to answer. */
 export function checkingResolver(network: Network): Network {
@@ -25,12 +25,13 @@ export function checkingResolver(network: Network): Network {
   };
 }
 
-/** Also true when that cannot be told, as in a program that has Node built in. */
+/** Also true when that cannot be told, as in another program that has Node built in. */
 async function resolverAnswers(name: string, signal: AbortSignal): Promise<boolean> {
-  if (!/^node(js|\.exe)?$/i.test(basename(process.execPath))) return true;
+  const args = lookUpArguments(name, NO_ANSWER);
+  if (!args) return true;
   const env = { ...process.env, NODE_OPTIONS: '' };
   try {
-    await promisify(execFile)(process.execPath, ['-e', LOOK_UP, name], {
+    await promisify(execFile)(process.execPath, args, {
       env,
       signal,
       killSignal: 'SIGKILL',
