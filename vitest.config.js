@@ -14,7 +14,7 @@ const SEPARATE = {
 };
 
 /** What a suite builds once, before its workers start. */
-const SETUP = { released: 'test/support/released.js' };
+const SETUP = { released: 'test/support/released.js', windows: 'test/suites/windows/machine.js' };
 
 /** Tests of the command as a process, which also run on the single executable. */
 const END_TO_END = [
@@ -53,6 +53,7 @@ export default defineConfig({
       }),
       project('windows-binary', SEPARATE.windows, {
         include: ['test/suites/windows/**/*.test.js'],
+        globalSetup: SETUP.windows,
         env: { NT_TEST_WINDOWS_EXECUTABLE: 'true' },
       }),
     ],

@@ -26,9 +26,8 @@ export function loadAddon(name: string): unknown {
     }
   }
   const variable = process.platform === 'win32' ? 'TEMP' : 'TMPDIR';
-  throw new Error(
-    `set ${variable} to a folder where you can write and run programs (${failures.join('; ')}).`,
-  );
+  const advice = `If a folder is to blame, set ${variable} to one where you can write and run programs.`;
+  throw new Error(`${failures.join('; ')}. ${advice}`);
 }
 
 function fromCache(addon: Addon): unknown {

@@ -73,7 +73,7 @@ test('with nowhere to run it from, the doctor says what to do, and that works', 
   const mounts = { '/home': 'noexec', '/tmp': 'noexec' };
   expect(await loadEngine({ mounts })).toMatchObject({
     status: 'warning',
-    message: expect.stringMatching(/did not load: set TMPDIR to a folder .*\/home\/\.cache\/nt.*\/tmp\/nt-/),
+    message: expect.stringMatching(/did not load: \/home\/\.cache\/nt.*; \/tmp\/nt-.* set TMPDIR/),
   });
   fs.mkdirSync(host.at('/work'));
   fs.chownSync(host.at('/work'), USER, USER);

@@ -1,11 +1,12 @@
 // The executable as a program: its arguments, what it says of itself, and how it is built.
+import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import manifest from '../../../package.json' with { type: 'json' };
 import { condaNode } from '../../support/conda-node.js';
-import { EXECUTABLE, nt, start, transfer } from '../../support/nt.js';
+import { EXECUTABLE, nt, serve, start, transfer } from '../../support/nt.js';
 import { scratch } from '../../support/scratch.js';
 import { succeeds } from './root.js';
 
@@ -20,8 +21,8 @@ test("Node's own flags are nt's to read", async () => {
     const { status, events } = await nt([word, '--json']).exit;
     expect([status, events[0].code], word).toEqual([2, 'usage']);
   }
-  const { received } = await transfer(['--text', '--require'], [], { cwd: scratch() });
-  expect(String(received.stdout)).toBe('--require');
+  const { received } = await transfer(['--text=--env-file'], [], { cwd: scratch() });
+  expect(String(received.stdout)).toBe('--env-file');
 });
 
 test.each(['--require /absent.js', '--a-flag-of-a-later-node'])(
@@ -41,6 +42,19 @@ test('the line for another terminal runs, and is a plain nt once that is on the 
     await output(start(['/bin/sh', '-c', `${line} --yes`], { cwd: scratch(), env: { PATH: '/absent' } })),
   ).toBe('hello');
   await send(cwd).printed(/On the other machine, run:\s+nt recv/);
+});
+
+test('a private certificate authority is trusted by NODE_EXTRA_CA_CERTS, and the health check speaks TLS', async () => {
+  const cwd = scratch();
+  const request =
+    'req -x509 -newkey ed25519 -nodes -subj /CN=nt -addext subjectAltName=IP:127.0.0.1 -keyout key -out cert';
+  execFileSync('openssl', request.split(' '), { cwd, stdio: 'pipe' });
+  const tls = { NT_SERVE_TLS_CERT: 'cert', NT_SERVE_TLS_KEY: 'key' };
+  const { url } = await serve([], { cwd, env: tls });
+  await succeeds(nt(['__health'], { env: { ...tls, NT_SERVE_PORT: new URL(url).port } }));
+  const send = (env) => nt(['send', '--text', 'hello', '--yes', '--server', url], { cwd, env });
+  expect((await send().exit).stderr).toContain('NODE_EXTRA_CA_CERTS');
+  await send({ NODE_EXTRA_CA_CERTS: 'cert' }).code();
 });
 
 test('V8 takes the code cache', async () => {

@@ -39,6 +39,12 @@ function windowsSystem() {
   });
 }
 
+/** As a `globalSetup`, fills the cache before the package's run and the executable's start side by side. */
+export function setup() {
+  windowsSystem();
+  condaNode('win-64');
+}
+
 /** Fills `folder` with a Wine prefix, and returns its drive C. */
 export function makeMachine(folder) {
   const [system, prefix] = [join(windowsSystem(), 'wine'), wineEnv(folder).WINEPREFIX];

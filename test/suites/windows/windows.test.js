@@ -145,23 +145,6 @@ test('nt serve runs on Windows, and the doctor there finds nothing broken', asyn
   expect(String(stdout)).toBe('hello');
 });
 
-test.runIf(IS_EXECUTABLE)(
-  'the line for another terminal runs in cmd.exe, and is a plain nt once that is on the PATH',
-  async () => {
-    const machine = windows({ 'note.txt': 'hello', 'My Tools': {} });
-    const tools = `C:\\${basename(machine.cwd)}\\My Tools`;
-    fs.linkSync(join(machine.drive, 'nt/nt.exe'), join(machine.cwd, 'My Tools/nt.exe'));
-    const send = (env) => machine.run([`${tools}\\nt.exe`, 'send', 'note.txt', '--yes'], env);
-    const sender = send();
-    const [, line] = await sender.printed(/another terminal here, run:\s+(.+?)\r?\n/);
-    fs.writeFileSync(join(machine.cwd, 'line.bat'), `${line} in --yes\r\n`);
-    await succeeds(machine.run(['cmd', '/c', 'line.bat']));
-    await succeeds(sender);
-    expect(read(join(machine.cwd, 'in'))).toEqual({ 'note.txt': 'hello' });
-    await send({ WINEPATH: tools }).printed(/On the other machine, run:\s+nt recv/);
-  },
-);
-
 describe('at a console', () => {
   test('the offer is shown and accepted by a key', async () => {
     const to = windows();
@@ -190,3 +173,33 @@ describe('at a console', () => {
     expect(String(stdout)).toBe('hello\r\n');
   });
 });
+
+if (IS_EXECUTABLE)
+  describe('the executable', () => {
+    test('the line for another terminal runs in cmd.exe, and is a plain nt once that is on the PATH', async () => {
+      const machine = windows({ 'note.txt': 'hello', 'My Tools': {} });
+      const tools = `C:\\${basename(machine.cwd)}\\My Tools`;
+      fs.linkSync(join(machine.drive, 'nt/nt.exe'), join(machine.cwd, 'My Tools/nt.exe'));
+      const send = (env) => machine.run([`${tools}\\nt.exe`, 'send', 'note.txt', '--yes'], env);
+      const sender = send();
+      const [, line] = await sender.printed(/another terminal here, run:\s+(.+?)\r?\n/);
+      fs.writeFileSync(join(machine.cwd, 'line.bat'), `${line} in --yes\r\n`);
+      await succeeds(machine.run(['cmd', '/c', 'line.bat']));
+      await succeeds(sender);
+      expect(read(join(machine.cwd, 'in'))).toEqual({ 'note.txt': 'hello' });
+      await send({ WINEPATH: tools }).printed(/On the other machine, run:\s+nt recv/);
+    });
+
+    test('libsodium is unpacked under %LOCALAPPDATA%, by several that start at once', async () => {
+      const machine = windows();
+      const args = ['send', '--wormhole', '--text', 'hello', '-v', '--server', `mailbox+ws://${SERVER}/v1`];
+      const ends = await Promise.all([1, 2, 3].map(() => machine.nt(args).exit));
+      // No mailbox server is there, but the addon loads first.
+      for (const { status, stderr } of ends)
+        expect([status, stderr]).toEqual([4, expect.not.stringContaining('sodium')]);
+      const [user] = fs.readdirSync(join(machine.drive, 'users')).filter((name) => name !== 'Public');
+      expect(
+        fs.readdirSync(join(machine.drive, 'users', user, 'AppData/Local/nt/Cache/sodium')),
+      ).toHaveLength(1);
+    });
+  });
