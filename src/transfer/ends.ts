@@ -25,6 +25,8 @@ export interface Source extends Readable {
   readonly keepGoing?: KeepGoing;
   /** The same files as they are now, for a receiver that has just come. The caller closes it. */
   snapshot?(signal: AbortSignal): Promise<Source>;
+  /** Another reader of the same contents, which `close` closes too. An update needs these. */
+  reader?(): Readable;
   /** Called after the last read. Throws if what was read is no longer what was offered. */
   confirm?(signal: AbortSignal): Promise<void>;
   close(): Promise<void>;
@@ -42,6 +44,8 @@ export interface Sink {
   preview?(offer: Offer, manifest: Manifest, signal: AbortSignal): Promise<void>;
   /** Called once, for accepted files or a stream. The sender waits for as long as it takes. */
   open(offer: Offer, manifest: Manifest, signal: AbortSignal): Promise<Writer>;
+  /** Called before `open`, if the user chooses to replace the files that are there and to reuse their contents. */
+  update?(): void;
   /** Text is returned in the result, and `open` is not called. A sink that wants it too has this. */
   writeText?(bytes: Uint8Array, signal: AbortSignal): Promise<void>;
   /** Lets go of everything. If the writer has not finished, the transfer failed. */
@@ -61,6 +65,8 @@ export interface Writer {
   finish(): Promise<string[]>;
   /** What an earlier attempt left, in a sink that can resume. */
   readonly part?: Part;
+  /** What the offer replaces, in a sink that updates. Its writer never keeps bytes. */
+  readonly old?: OldFiles;
 }
 
 export interface Part extends Readable {
@@ -68,10 +74,31 @@ export interface Part extends Readable {
   readonly held: readonly Range[];
 }
 
+/** `sameSize` is a file that can stay if its contents turn out equal. `other` can only be copied from. */
+export type Likeness = 'nothing' | 'other' | 'sameSize';
+
+/** Fills `into` from the old file of an entry. It returns less only at the file's end, or if that cannot be read. */
+export type ReadOld = (
+  file: { index: number; path: string },
+  into: Uint8Array,
+  offset: number,
+) => Promise<number>;
+
+export interface OldFiles {
+  /** What is at the destination, for each entry of the manifest. */
+  survey(): AsyncIterable<Likeness>;
+  /** Each has one file open at a time. */
+  reader(): ReadOld;
+  /** Lets the old file of this entry number stand for the new one. Called before anything past it is written. */
+  keep(index: number): void;
+}
+
+export type Hash = (bytes: Uint8Array) => Uint8Array | Promise<Uint8Array>;
+
 /** The platform's hashing and compression. A transfer does without whatever is missing. */
 export interface Codec {
-  /** Needed on both sides to resume. */
-  sha256?: (bytes: Uint8Array) => Uint8Array | Promise<Uint8Array>;
+  /** Needed on both sides to resume or update. */
+  sha256?: Hash;
   /** Raw DEFLATE (RFC 1951). Calls overlap. */
   deflate?: (bytes: Uint8Array) => Promise<Uint8Array>;
   /** Rejects damaged input, and stops and rejects once the output passes `maxBytes`. */

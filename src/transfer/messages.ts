@@ -19,8 +19,12 @@ export const TYPES = {
   receipt: 10,
   zeros: 11,
   skip: 12,
+  have: 13,
+  equal: 14,
+  chunks: 15,
+  found: 16,
 } as const;
-type Type = keyof typeof TYPES;
+export type Type = keyof typeof TYPES;
 
 /** Types from here up are skipped, so that a later release can add messages that are safe to miss. */
 const FIRST_OPTIONAL_TYPE = 128;
@@ -43,11 +47,13 @@ const BODIES = {
     entries: Count,
     resume: Flag,
     keepGoing: v.optional(v.boolean()),
+    update: v.optional(v.boolean()),
   }),
   accept: v.object({
     held: v.optional(Ranges, []),
     codecs: v.optional(v.array(v.string()), []),
     keepGoing: v.optional(v.boolean()),
+    update: v.optional(v.boolean()),
   }),
   keep: v.object({ ranges: Ranges }),
   zeros: v.object({ bytes: v.pipe(Count, v.maxValue(MAX_ZEROS_BYTES)) }),

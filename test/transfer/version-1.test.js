@@ -45,7 +45,9 @@ test('the sender says these bytes', async () => {
   const source = await openSource(top, {}, recorder(), new AbortController().signal);
   const result = await playReceiver(RECEIVER, source);
   expect(result).toMatchObject({ bytes: 7, resumedBytes: 3 });
-  expect(shown(result.heard)).toEqual(shown(SENDER));
+  // Earlier releases ignore the field that they do not know.
+  const offer = raw(1, '{"kind":"files","entries":4,"resume":true,"update":true}');
+  expect(shown(result.heard)).toEqual(shown(SENDER.with(0, offer)));
 });
 
 test('the receiver takes them, and answers with these', async () => {

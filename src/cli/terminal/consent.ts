@@ -11,7 +11,7 @@ type Callbacks = Pick<ReceiveOptions, 'confirmSas' | 'acceptOffer'>;
 
 /** The questions that this side will put to its user, who saves in `dir`. Fails now if there is nobody to ask. */
 export async function consent(
-  flags: SessionFlags & { overwrite?: true },
+  flags: SessionFlags & { overwrite?: true; update?: true },
   needs: { pq: boolean; offer: boolean; dir?: string },
   display: Display,
 ): Promise<Callbacks> {
@@ -44,7 +44,9 @@ export async function consent(
     return display.standAside(() => confirm({ preface, prompt }, signal));
   };
   const isReplaced = (name: string): boolean =>
-    flags.overwrite === true && needs.dir !== undefined && existsSync(join(needs.dir, name));
+    (flags.overwrite ?? flags.update) === true &&
+    needs.dir !== undefined &&
+    existsSync(join(needs.dir, name));
   const callbacks: Callbacks = {};
   if (sas)
     callbacks.confirmSas = (digits, signal) =>
@@ -53,7 +55,7 @@ export async function consent(
     callbacks.acceptOffer = (offer, signal) =>
       ask(
         describeOffer(offer, { everyName: true }),
-        flags.overwrite ? 'Accept, replacing files of the same name?' : 'Accept?',
+        (flags.overwrite ?? flags.update) ? 'Accept, replacing files of the same name?' : 'Accept?',
         signal,
         describeRiskyNames(offer.names, offer.names.filter(isReplaced)),
       );

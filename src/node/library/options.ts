@@ -48,6 +48,8 @@ export interface SinkOptions {
   memory?: boolean | number;
   /** Replaces files of the same name instead of numbering the new ones. */
   overwrite?: boolean;
+  /** As `overwrite`, but what `dir` holds already does not travel, and counts in `resumedBytes`. */
+  update?: boolean;
   /** Makes one tar archive of whatever arrives: `bundle.tar` in `dir`, or on `stream`. */
   tar?: boolean;
   /** Takes a text before the sender is told that it arrived. If this throws, both sides fail. */

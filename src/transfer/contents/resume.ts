@@ -1,16 +1,27 @@
 // Finds out which blocks of an earlier part equal the source. Both sides hash at the same time.
 import { NtError } from '../../base/errors.js';
 import type { Channel } from '../../tunnel/channel.js';
-import type { Codec, Readable } from '../ends.js';
+import type { Hash, Readable } from '../ends.js';
 import { encodeBytes, expect, MAX_RANGES, violation } from '../messages.js';
 import { blocks, extend, longest, type Range } from './ranges.js';
-
-type Hash = NonNullable<Codec['sha256']>;
 
 const BLOCK_BYTES = 1024 * 1024;
 const HASH_BYTES = 32;
 /** Few enough that progress shows on a slow disk. */
 const HASHES_PER_MESSAGE = 8;
+
+export async function readFully(
+  contents: Readable,
+  into: Uint8Array,
+  position: number,
+  signal: AbortSignal,
+): Promise<void> {
+  for (let filled = 0; filled < into.length;) {
+    const count = await contents.read(into.subarray(filled), position + filled, signal);
+    if (count === 0) throw new NtError('disk', 'The data ended early while it was being checked.');
+    filled += count;
+  }
+}
 
 async function* hashBlocks(
   contents: Readable,
@@ -21,11 +32,7 @@ async function* hashBlocks(
   const buffer = new Uint8Array(BLOCK_BYTES);
   for (const block of blocks(ranges, BLOCK_BYTES)) {
     const bytes = buffer.subarray(0, block[1] - block[0]);
-    for (let filled = 0; filled < bytes.length;) {
-      const count = await contents.read(bytes.subarray(filled), block[0] + filled, signal);
-      if (count === 0) throw new NtError('disk', 'The data ended early while it was being checked.');
-      filled += count;
-    }
+    await readFully(contents, bytes, block[0], signal);
     yield { block, hash: await sha256(bytes) };
   }
 }

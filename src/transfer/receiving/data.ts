@@ -3,14 +3,45 @@ import { NtError } from '../../base/errors.js';
 import { sleep } from '../../base/waiting.js';
 import type { Channel } from '../../tunnel/channel.js';
 import type { Codec, Writer } from '../ends.js';
-import { expect, MAX_DATA_BYTES, parse, violation, type Body } from '../messages.js';
+import { expect, MAX_DATA_BYTES, parse, violation, type Body, type Message } from '../messages.js';
 import type { Progress } from '../progress.js';
 import { blocks, gaps, lengthOf, type Range } from '../contents/ranges.js';
 import type { SkipList } from '../contents/skips.js';
 import { MAX_ZEROS_BYTES } from '../contents/zeros.js';
 
+export const DATA_TYPES = ['data', 'deflated', 'zeros', 'skip', 'end'] as const;
+
+/** The positions that travel. An update finds out which they are as it goes. */
+export interface Gaps {
+  /** How much is kept or written. */
+  readonly bytes: number;
+  /** The next message of one of `DATA_TYPES`. */
+  nextMessage(): Promise<Message>;
+  /** The position of the next `length` bytes, if so many are due. */
+  take(length: number): number | undefined;
+}
+
+export function gapsBetween(kept: readonly Range[], total: number | null, channel: Channel): Gaps {
+  const missing = gaps(kept, total ?? Infinity).reverse();
+  let bytes = lengthOf(kept);
+  return {
+    get bytes() {
+      return bytes;
+    },
+    nextMessage: () => expect(channel, ...DATA_TYPES),
+    take(length) {
+      const gap = missing.at(-1);
+      if (!gap || length > gap[1] - gap[0]) return undefined;
+      gap[0] += length;
+      if (gap[0] === gap[1]) missing.pop();
+      bytes += length;
+      return gap[0] - length;
+    },
+  };
+}
+
 export interface DataOptions {
-  kept: Range[];
+  missing: Gaps;
   total: number | null;
   codec: Codec;
   clock: Clock;
@@ -19,22 +50,19 @@ export interface DataOptions {
   skips: SkipList | undefined;
 }
 
-/** Writes what arrives into the gaps between the kept ranges, up to the end message. Returns the whole size. */
+/** Writes what arrives into the gaps, up to the end message. Returns how much that was. */
 export async function receiveData(channel: Channel, writer: Writer, options: DataOptions): Promise<number> {
-  const { kept, total, codec, clock, progress, skips } = options;
-  const missing = gaps(kept, total ?? Infinity).reverse();
-  let bytes = lengthOf(kept);
+  const { missing, total, codec, clock, progress, skips } = options;
+  let arrived = 0;
   let zerosSincePause = 0;
 
   /** The position of the next `length` bytes. */
   function advance(length: number): number {
-    const gap = missing.at(-1);
-    if (!gap || length > gap[1] - gap[0]) throw violation('more data than it announced');
+    const position = missing.take(length);
+    if (position === undefined) throw violation('more data than it announced');
     if (length === 0) throw violation('a message without data');
-    gap[0] += length;
-    if (gap[0] === gap[1]) missing.pop();
-    bytes += length;
-    return gap[0] - length;
+    arrived += length;
+    return position;
   }
 
   async function write(data: Uint8Array, position: number): Promise<void> {
@@ -69,11 +97,12 @@ export async function receiveData(channel: Channel, writer: Writer, options: Dat
   }
 
   for (;;) {
-    const message = await expect(channel, 'data', 'deflated', 'zeros', 'skip', 'end');
+    const message = await missing.nextMessage();
     if (message.type === 'end') {
+      const { bytes } = missing;
       const announced = parse('end', message).bytes;
       if (announced !== bytes || bytes !== (total ?? bytes)) throw violation('less data than it announced');
-      return bytes;
+      return arrived;
     }
     if (message.type === 'skip') await leaveOut(parse('skip', message));
     else if (message.type === 'zeros') await writeZeros(parse('zeros', message).bytes);
@@ -81,7 +110,7 @@ export async function receiveData(channel: Channel, writer: Writer, options: Dat
       const data = message.type === 'data' ? message.body : await inflate(message.body, codec);
       await write(data, advance(data.length));
     }
-    progress.update(bytes);
+    progress.update(missing.bytes);
   }
 }
 

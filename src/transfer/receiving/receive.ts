@@ -1,24 +1,23 @@
 import type { Clock } from '../../base/clock.js';
-import { NtError } from '../../base/errors.js';
-import type { Offer, Reporter } from '../../base/events.js';
-import { abortable } from '../../base/waiting.js';
+import type { Reporter } from '../../base/events.js';
 import type { Channel } from '../../tunnel/channel.js';
 import type { Codec, Sink, Writer } from '../ends.js';
 import { checkEntryCount, checkTextSize } from '../manifest/limits.js';
 import { Manifest } from '../manifest/manifest.js';
 import { encode, expect, MAX_RANGES, parse, violation, type Body } from '../messages.js';
 import { Progress } from '../progress.js';
-import { lengthOf, longest, type Range } from '../contents/ranges.js';
+import { gaps, longest, type Range } from '../contents/ranges.js';
 import { matchHashes } from '../contents/resume.js';
 import { SkipList, type Delivered } from '../contents/skips.js';
 import { BLOCK_BYTES } from '../contents/zeros.js';
-import { receiveData } from './data.js';
+import { allTravels, awaitConsent, type AcceptOffer } from './consent.js';
+import { gapsBetween, receiveData } from './data.js';
 
 export interface ReceiveTransferOptions {
   reporter: Reporter;
   clock: Clock;
   /** Decides on the offer. Without it, every offer is accepted. */
-  accept?: (offer: Offer, signal: AbortSignal) => boolean | Promise<boolean>;
+  accept?: AcceptOffer;
   codec?: Codec;
 }
 
@@ -40,37 +39,44 @@ export async function receiveTransfer(
   const offer = manifest.describe(header.kind);
   reporter.emit({ event: 'offer', ...offer });
   if (offer.kind !== 'text') await sink.preview?.(offer, manifest, signal);
-  if (accept && !(await abortable(Promise.resolve(accept(offer, signal)), signal))) {
-    throw new NtError('declined', 'The offer was declined.');
-  }
+  await awaitConsent(accept, offer, sink, signal);
 
   const text = offer.kind === 'text' ? new Uint8Array(manifest.bytes) : undefined;
   const writer = text ? textWriter(text, sink, signal) : await sink.open(offer, manifest, signal);
   const progress = new Progress(channel, offer.bytes, options);
   try {
-    const { part } = writer;
-    const held = header.resume && codec.sha256 && part ? longest(part.held, MAX_RANGES) : [];
+    const { part, old } = writer;
+    const { sha256 } = codec;
+    const held = header.resume && sha256 && part ? longest(part.held, MAX_RANGES) : [];
     const { keepGoing } = header;
     const codecs = codec.inflate ? ['deflate'] : [];
     if ((offer.bytes ?? Infinity) >= BLOCK_BYTES) codecs.push('zeros');
-    await channel.send(encode('accept', { held, codecs, keepGoing }));
+    const update = old && sha256 && header.update && offer.kind === 'files' ? { old, sha256 } : undefined;
+    if (old && !update) reporter.emit({ event: 'warning', message: allTravels(offer) });
+    await channel.send(encode('accept', { held, codecs, keepGoing, update: update && true }));
     let kept: Range[] = [];
-    if (codec.sha256 && part && held.length > 0) {
-      kept = await matchHashes(channel, part, held, codec.sha256, (bytes) => progress.update(bytes, true));
+    if (sha256 && part && held.length > 0) {
+      kept = await matchHashes(channel, part, held, sha256, (bytes) => progress.update(bytes, true));
       progress.flush();
       await channel.send(encode('keep', { ranges: kept }));
     }
 
     const skips = new SkipList(manifest);
-    const bytes = await receiveData(channel, writer, {
-      kept,
+    const missing = update
+      ? await (
+          await import('../update/receive.js')
+        ).startUpdate(channel, { ...update, manifest, missing: gaps(kept, manifest.bytes), writer, progress })
+      : gapsBetween(kept, offer.bytes, channel);
+    const arrived = await receiveData(channel, writer, {
+      missing,
       total: offer.bytes,
       codec,
       clock,
       progress,
       skips: keepGoing ? skips : undefined,
     });
-    const delivered = skips.outcome(bytes, lengthOf(kept));
+    const { bytes } = missing;
+    const delivered = skips.outcome(bytes, bytes - arrived);
     progress.update(bytes);
     progress.flush();
     const saved = await writer.finish();

@@ -6,8 +6,9 @@ import type { Channel } from '../../tunnel/channel.js';
 import type { Codec, Source } from '../ends.js';
 import { encode, encodeBytes, expect, parse, violation, type Body, type Message } from '../messages.js';
 import { progressEvent } from '../progress.js';
+import type { UpdateSender } from '../update/send.js';
 import { pump } from './pump.js';
-import { areOrdered, gaps, lengthOf, type Range } from '../contents/ranges.js';
+import { areOrdered, gaps, type Range } from '../contents/ranges.js';
 import { hashMessages } from '../contents/resume.js';
 import { SkipList, type Delivered } from '../contents/skips.js';
 import { BLOCK_BYTES } from '../contents/zeros.js';
@@ -44,17 +45,21 @@ async function offerAndSend(
   const { kind, manifest, hasHoles, keepGoing } = source;
   const offer = manifest.describe(kind);
   const sha256 = kind === 'files' ? codec.sha256 : undefined;
+  const reader = source.reader?.bind(source);
 
   const scope = new AbortController();
   const { signal } = scope;
   const send = (message: Uint8Array): Promise<void> => abortable(channel.send(message), signal);
 
   /** Passes on progress up to a message of this type. It runs while we send, so neither side can block. */
-  function listenFor(type: 'keep' | 'receipt'): Promise<Message> {
+  function listenFor(type: 'keep' | 'receipt', update?: UpdateSender): Promise<Message> {
+    const answers = update ? (['have', 'equal', 'found'] as const) : [];
     const heard = (async () => {
       for (;;) {
-        const message = await expect(channel, type, 'progress');
+        const message = await expect(channel, type, 'progress', ...answers);
+        if (message.type !== 'progress') update?.hear(message);
         if (message.type === type || signal.aborted) return message;
+        if (message.type !== 'progress') continue;
         const report = parse('progress', message);
         if (report.bytes > (offer.bytes ?? Infinity)) throw violation('progress past the end');
         reporter.emit(progressEvent(report, offer.bytes));
@@ -73,6 +78,12 @@ async function offerAndSend(
     const { ranges } = parse('keep', await answer);
     if (!areOrdered(ranges, manifest.bytes)) throw violation('an impossible account of what it keeps');
     return ranges;
+  }
+
+  async function startUpdate(): Promise<UpdateSender> {
+    if (!sha256 || !reader) throw violation('a wish to update, which was not offered');
+    const { UpdateSender } = await import('../update/send.js');
+    return new UpdateSender({ manifest, reader, sha256, send, signal });
   }
 
   const skips = new SkipList(manifest);
@@ -102,6 +113,7 @@ async function offerAndSend(
         entries: manifest.length,
         resume: sha256 !== undefined,
         keepGoing: keepGoing && true,
+        update: sha256 && reader && true,
       }),
     );
     for (const page of manifest.pages()) await send(encodeBytes('page', page));
@@ -109,15 +121,16 @@ async function offerAndSend(
     startSkipping(agreed.keepGoing === true);
     const kept = await agreeOnKept(held);
 
-    const receipt = listenFor('receipt');
+    const update = agreed.update ? await startUpdate() : undefined;
+    const receipt = listenFor('receipt', update);
     const deflate = compress && codecs.includes('deflate') ? codec.deflate : undefined;
     const shortestRun = hasHoles ? BLOCK_BYTES : compress ? LONG_RUN_BYTES : undefined;
     const minZeros = codecs.includes('zeros') ? shortestRun : undefined;
     const missing = gaps(kept, offer.bytes ?? Infinity);
-    const resumedBytes = lengthOf(kept);
-    const bytes =
-      resumedBytes +
-      (await pump(channel, source, missing, { clock, limit, deflate, minZeros, notices }, scope));
+    const sendRanges = (ranges: Range[]): Promise<number> =>
+      pump(channel, source, ranges, { clock, limit, deflate, minZeros, notices }, scope);
+    const sent = await (update ? update.send(missing, sendRanges) : sendRanges(missing));
+    const bytes = offer.bytes ?? sent;
     await source.confirm?.(signal);
     for (const notice of notices) await send(notice);
     // Whether this went out shows in the receipt, which counts even if the channel ends right after it.
@@ -127,7 +140,7 @@ async function offerAndSend(
       if (!channel.peerIsDone) throw thrown;
     });
     if (heard && parse('receipt', heard).bytes !== bytes) throw violation('a receipt for another size');
-    return skips.outcome(bytes, resumedBytes);
+    return skips.outcome(bytes, bytes - sent);
   } finally {
     forget();
     scope.abort();

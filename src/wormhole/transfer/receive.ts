@@ -2,11 +2,11 @@ import { bytesToHex } from '@noble/hashes/utils.js';
 import { NtError } from '../../base/errors.js';
 import type { Offer } from '../../base/events.js';
 import { encodeJson } from '../../base/json.js';
-import { abortable } from '../../base/waiting.js';
 import { quote } from '../../rooms/refusal.js';
 import { Manifest, type Sink, type Writer } from '../../transfer/index.js';
 import { checkEntryCount } from '../../transfer/manifest/limits.js';
 import type { Received, ReceiverOptions } from '../../transfer/over-connection.js';
+import { allTravels, awaitConsent } from '../../transfer/receiving/consent.js';
 import type { WormholeCode } from '../code/code.js';
 import { type FolderOffer, violation, ZIP_MODE } from '../messages.js';
 import type { Setup } from '../setup.js';
@@ -59,15 +59,13 @@ async function receiveText(job: Job, message: string): Promise<Delivery> {
 async function receiveFile(job: Job, name: string, size: number): Promise<Delivery> {
   const manifest = new Manifest();
   manifest.add({ kind: 'file', name, depth: 0, size });
-  const offer = manifest.describe('files');
-  await agree(job, offer, manifest);
-  const writer = await job.sink.open(offer, manifest, job.wormhole.signal);
+  await agree(job, manifest.describe('files'), manifest);
+  const writer = await openWriter(job, manifest);
   return download(job, size, size, (pieces) => save(pieces, writer));
 }
 
 async function receiveFolder(job: Job, folder: FolderOffer): Promise<Delivery> {
-  const { sink, wormhole } = job;
-  const { signal, setup } = wormhole;
+  const { signal, setup } = job.wormhole;
   const { mode, dirname, zipsize, numbytes, numfiles } = folder;
   if (mode !== ZIP_MODE) {
     const hint = 'Ask for it as a file.';
@@ -86,7 +84,7 @@ async function receiveFolder(job: Job, folder: FolderOffer): Promise<Delivery> {
     return await download(job, zipsize, numbytes, async (pieces) => {
       await writeAll(pieces, spool, { keepsBytes: false });
       const files = await listZip(spool, folder, manifest, signal);
-      const writer = await sink.open(manifest.describe('files'), manifest, signal);
+      const writer = await openWriter(job, manifest);
       return save(unzip(spool, files, setup.platform.crc32, signal), writer);
     });
   } finally {
@@ -101,8 +99,14 @@ async function agree(
 ): Promise<void> {
   setup.reporter.emit({ event: 'offer', ...offer });
   if (manifest) await sink.preview?.(offer, manifest, signal);
-  if (acceptOffer && !(await abortable(Promise.resolve(acceptOffer(offer, signal)), signal)))
-    throw new NtError('declined', 'The offer was declined.');
+  await awaitConsent(acceptOffer, offer, sink, signal);
+}
+
+async function openWriter({ wormhole, sink }: Job, manifest: Manifest): Promise<Writer> {
+  const offer = manifest.describe('files');
+  const writer = await sink.open(offer, manifest, wormhole.signal);
+  if (writer.old) wormhole.setup.reporter.emit({ event: 'warning', message: allTravels(offer) });
+  return writer;
 }
 
 async function save(pieces: Pieces, writer: Writer): Promise<string[]> {

@@ -15,6 +15,7 @@ export function recvCommand(): Command {
       examples(
         ['nt recv', 'type the code, with Tab to complete'],
         ['nt recv CODE ~/Downloads', 'into a folder'],
+        ['nt recv CODE --update', 'a folder again, moving only its changes'],
         ['nt recv CODE - --yes | psql shop', 'into a pipe'],
         ['nt recv CODE - | tar -tv', 'several files, as a tar stream'],
       ),

@@ -2,6 +2,7 @@
 import { NtError } from '../../../base/errors.js';
 import type { ReceiveResult } from '../../../index.js';
 import type { SinkOptions } from '../../../node/library/options.js';
+import { cannotUpdate } from '../../../transfer/receiving/consent.js';
 import { requireUtf8 } from '../../settings/utf8.js';
 import type { Display } from '../../terminal/display/display.js';
 import { warnAboutStdio } from '../../terminal/stdio-warnings.js';
@@ -25,6 +26,7 @@ export function receiveInto(dir: string | undefined, flags: RecvFlags, prepare: 
     throw new NtError('usage', 'A tar archive is not for a terminal.', {
       hint: 'Pipe it, or name a folder.',
     });
+  if (flags.update && (toStdout || flags.tar)) throw cannotUpdate();
 
   return withDisplay(flags, { role: 'receiver', asks: !flags.yes, sharesScreen }, async (display, signal) => {
     const receive = await prepare({ offer: true, dir: toStdout ? undefined : (dir ?? '.') }, display, signal);
@@ -38,6 +40,7 @@ export function receiveInto(dir: string | undefined, flags: RecvFlags, prepare: 
     const { bytes, resumedBytes, path, saved, skipped } = await receive({
       ...(toStdout ? { stream: output.stream } : { dir, onText }),
       overwrite: flags.overwrite,
+      update: flags.update,
       tar: flags.tar,
     });
     display.close();

@@ -3,6 +3,7 @@ import { addGuestFlags, type SessionFlags } from '../../settings/flags.js';
 
 export interface DestinationFlags {
   overwrite?: true;
+  update?: true;
   tar?: true;
 }
 
@@ -14,6 +15,7 @@ export function addDestinationFlags(command: Command): Command {
   return command
     .optionsGroup('Where it goes:')
     .option('--overwrite', 'replace files of the same name instead of numbering')
+    .option('--update', 'as --overwrite, but only what differs travels')
     .option('--tar', 'write one archive, bundle.tar');
 }
 

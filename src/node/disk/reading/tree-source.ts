@@ -44,23 +44,28 @@ export function treeSource(listing: Listing): Source {
   function giveUp({ entry, index }: Stored, failure: Failure): void {
     if (manifest.length === 1 && skipped.length === 0) throw errorFor(entry.path, failure);
     if (!report) throw errorFor(entry.path, failure, keepGoing ? OLD_RECEIVER : KEEP_GOING);
+    // Two readers can meet the same failure at once.
+    if (!failed.has(index)) report(index, reasonFor(failure));
     failed.add(index);
-    report(index, reasonFor(failure));
   }
 
-  const reader = new ContentsReader(
-    () => listing.files(),
-    async (file, open, into, offset) => {
-      if (!failed.has(file.index)) {
-        const result = await tryRead(file, open, into, offset).catch(failureOf);
-        if (typeof result === 'number') return result;
-        giveUp(file, result);
-      }
-      await setImmediate();
-      return into.fill(0).length;
-    },
-    readWhole,
-  );
+  const readFile: ReadFile = async (file, open, into, offset) => {
+    if (!failed.has(file.index)) {
+      const result = await tryRead(file, open, into, offset).catch(failureOf);
+      if (typeof result === 'number') return result;
+      giveUp(file, result);
+    }
+    await setImmediate();
+    return into.fill(0).length;
+  };
+
+  const readers: ContentsReader[] = [];
+  function openReader(): ContentsReader {
+    const reader = new ContentsReader(() => listing.files(), readFile, readWhole);
+    readers.push(reader);
+    return reader;
+  }
+  const reader = openReader();
 
   return {
     kind: 'files',
@@ -69,8 +74,9 @@ export function treeSource(listing: Listing): Source {
     ...(keepGoing && { keepGoing: { skipped, onFailure: (listener) => void (report = listener) } }),
     snapshot: async (signal) => treeSource(await listing.refreshed(signal)),
     read: (into, position, signal) => reader.read(into, position, signal),
+    reader: openReader,
     // Reading past the end passes, and so checks, the empty files that come last.
     confirm: async (signal) => void (await reader.read(new Uint8Array(1), manifest.bytes, signal)),
-    close: () => reader.close(),
+    close: async () => void (await Promise.all(readers.map((each) => each.close()))),
   };
 }

@@ -1,6 +1,7 @@
 import { NtError } from '../../../base/errors.js';
 import type { Reporter } from '../../../base/events.js';
 import type { Sink } from '../../../transfer/index.js';
+import { cannotUpdate } from '../../../transfer/receiving/consent.js';
 import type { SinkOptions } from '../../library/options.js';
 import { diskSink } from '../writing/disk-sink.js';
 import { memorySink, type MemoryFile } from './memory-sink.js';
@@ -28,13 +29,15 @@ export async function openSink(options: SinkOptions, reporter: Reporter): Promis
 }
 
 async function openDestination(options: SinkOptions, reporter: Reporter): Promise<NodeSink> {
-  const { dir, stream, memory = false, overwrite = false, tar = false } = options;
+  const { dir, stream, memory = false, overwrite = false, update = false, tar = false } = options;
   const archived = (sink: Sink): Sink => (tar ? tarSink(sink, 'always', reporter) : sink);
   if ([dir !== undefined, stream !== undefined, memory !== false].filter(Boolean).length > 1) {
     throw new NtError('usage', 'Only one of "dir", "stream" and "memory" can be set.');
   }
+  if (update && (stream || memory !== false || tar)) throw cannotUpdate();
   if (stream) return tarSink(streamSink(stream), tar ? 'always' : 'several', reporter);
-  if (memory === false) return archived(await diskSink(dir ?? '.', overwrite, reporter));
+  const ifTaken = update ? 'update' : overwrite ? 'overwrite' : 'number';
+  if (memory === false) return archived(await diskSink(dir ?? '.', ifTaken, reporter));
   const maxBytes = memory === true ? DEFAULT_MEMORY_BYTES : memory;
   if (!(maxBytes >= 0)) throw new NtError('usage', '"memory" must be true or a number of bytes.');
   const files: MemoryFile[] = [];

@@ -49,6 +49,7 @@ export function tarSink(inner: Sink, when: 'always' | 'several', reporter: Repor
 
   return {
     ...inner,
+    update: undefined,
     preview: async (offer, manifest, signal) =>
       inner.preview?.(offer, isArchived(offer) ? archive : manifest, signal),
     open(offer, manifest, signal) {

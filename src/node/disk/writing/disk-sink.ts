@@ -24,7 +24,11 @@ async function makeFolders(path: string): Promise<string | undefined> {
 }
 
 /** Saves into a folder, which is made and tried at once. */
-export async function diskSink(dir: string, overwrite: boolean, reporter: Reporter): Promise<Sink> {
+export async function diskSink(
+  dir: string,
+  ifTaken: 'number' | 'overwrite' | 'update',
+  reporter: Reporter,
+): Promise<Sink> {
   const folder = await absolutePath(dir).catch(cannot(`find the folder "${dir}"`));
   const firstMade = await makeFolders(folder).catch(cannot(`create the folder "${dir}"`));
   await (await Claim.open(folder).catch(cannot(`write to "${dir}"`))).release();
@@ -73,15 +77,18 @@ export async function diskSink(dir: string, overwrite: boolean, reporter: Report
     const skipped = new Set<number>();
     const context = { layout, volume, claim, flusher, metadata, versions, skipped, warn, signal };
     const writer = new PartWriter(context, offer.kind === 'stream');
+    const old = ifTaken === 'update' ? new (await import('./old-files.js')).DiskOldFiles(context) : undefined;
     const reader = new ContentsReader(() => layout.files(), readPart);
     closers.push(
       () => flusher.idle(),
       () => writer.close(),
       () => reader.close(),
+      async () => old?.close(),
     );
 
     return {
       part: { held, read: (into, position) => reader.read(into, position, signal) },
+      old,
       write: (bytes, position) => writer.write(bytes, position),
       writeZeros: (length, position) => writer.writeZeros(length, position),
       skip(index) {
@@ -91,9 +98,11 @@ export async function diskSink(dir: string, overwrite: boolean, reporter: Report
       release: free,
       async finish() {
         await reader.close();
+        await old?.close();
         await writer.finish();
         await claim.verify();
-        const saved = await finish(context, { overwrite, renamed: writer.renamed }).catch(
+        const overwrite = ifTaken !== 'number';
+        const saved = await finish(context, { overwrite, renamed: writer.renamed, old }).catch(
           cannot('save the files'),
         );
         await flushNames(new Flusher(claim.path, volume, 1)).catch(cannot('flush the destination'));
@@ -104,6 +113,7 @@ export async function diskSink(dir: string, overwrite: boolean, reporter: Report
 
   return {
     preview: (...args) => preview(...args).catch(cannot('write to the destination')),
+    update: () => void (ifTaken = 'update'),
     open: (...args) => open(...args).catch(cannot('write to the destination')),
     async close() {
       for (const close of closers.splice(0).reverse()) await close();

@@ -8,6 +8,7 @@ import { cannot, disk, diskError, inside, unless } from '../disk.js';
 import type { Root, LocalEntry } from './parts/layout.js';
 import { isDiskFull, reasonOf } from '../reasons.js';
 import type { SaveContext } from './context.js';
+import type { DiskOldFiles } from './old-files.js';
 import { checkParts } from './parts/changes.js';
 import { firstFree, place, placeOnAnyDisk, type Move } from './placing.js';
 import { retryWhileBusy } from './retry.js';
@@ -18,22 +19,29 @@ function hasOwnName({ entry, name }: Root | LocalEntry): boolean {
   return name === entry.name;
 }
 
-function arrivedRoots({ layout, skipped }: SaveContext): Root[] {
-  if (skipped.size === 0) return layout.roots;
-  const lost = new Set<Root>();
-  for (const { entry, index, root } of layout.files())
-    if (entry.depth === 0 && skipped.has(index)) lost.add(root);
-  return layout.roots.filter((root) => !lost.has(root));
+/** The top-level items that were not given up, and whether each is in place already. */
+function arrivedRoots({ layout, skipped }: SaveContext, isUpdate: boolean): Map<Root, boolean> {
+  if (skipped.size === 0 && !isUpdate) return new Map(layout.roots.map((root) => [root, false]));
+  const arrived = new Map<Root, boolean>();
+  const roots = layout.roots.values();
+  let index = 0;
+  for (const { depth, kind } of layout.manifest) {
+    const root = depth === 0 ? roots.next().value : undefined;
+    if (root && !(kind === 'file' && skipped.has(index))) arrived.set(root, layout.isInPlace(index));
+    index++;
+  }
+  return arrived;
 }
 
 /** Returns where each top-level item went. `renamed` says that some names inside differ from the offer's. */
 export async function finish(
   context: SaveContext,
-  { overwrite, renamed }: { overwrite: boolean; renamed: boolean },
+  { overwrite, renamed, old }: { overwrite: boolean; renamed: boolean; old: DiskOldFiles | undefined },
 ): Promise<string[]> {
   const { layout, claim, flusher, signal } = context;
   const { folder, rules } = layout;
-  const roots = arrivedRoots(context);
+  const arrived = arrivedRoots(context, old !== undefined);
+  const roots = [...arrived.keys()];
   const merging = new Set<Root>();
   for (const root of overwrite ? roots : []) {
     if (
@@ -54,6 +62,7 @@ export async function finish(
   }
   await flusher.settle();
   await checkParts(context);
+  await old?.settle();
 
   // From here on an interruption is not heeded: stopping would leave half of the offer in place.
   const reserved = new Set(roots.map((root) => fold(root.name)));
@@ -62,7 +71,7 @@ export async function finish(
   for (const root of roots) {
     const { entry, part: from, name } = root;
     await claim.guard();
-    if (merging.has(root)) saved.push(inside(folder, name));
+    if (merging.has(root) || arrived.get(root)) saved.push(inside(folder, name));
     else
       saved.push(
         await place(
@@ -72,10 +81,8 @@ export async function finish(
         ).catch(cannot(`save "${entry.path}"`)),
       );
   }
-  if (merging.size > 0) {
-    await merge(context, merging);
-    await flusher.settle();
-  }
+  if (merging.size > 0) await merge(context, merging);
+  if (merging.size > 0 || old) await flusher.settle();
   return saved;
 }
 

@@ -46,6 +46,8 @@ export class Layout {
   readonly manifest: Manifest;
   readonly rules: NameRules;
   readonly roots: Root[];
+  /** By entry number, the files that an update found at the destination as they are offered. */
+  #inPlace: Uint8Array | undefined;
 
   constructor(folder: string, manifest: Manifest, rules: NameRules, roots: Root[]) {
     this.folder = folder;
@@ -90,7 +92,15 @@ export class Layout {
     return false;
   }
 
-  /** Every entry in order, and each folder once more after its contents. */
+  leaveInPlace(index: number): void {
+    (this.#inPlace ??= new Uint8Array(this.manifest.length))[index] = 1;
+  }
+
+  isInPlace(index: number): boolean {
+    return this.#inPlace?.[index] === 1;
+  }
+
+  /** Every entry that is not in place already, in order, and each folder once more after its contents. */
   *entries(): Generator<LocalEntry, void> {
     const open: { local: LocalEntry; nameOf: (entry: Entry) => string }[] = [];
     const roots = this.roots.values();
@@ -115,7 +125,7 @@ export class Layout {
       };
       start += entry.size;
       if (entry.kind === 'folder') open.push({ local, nameOf: namer(this.rules) });
-      yield local;
+      if (!this.isInPlace(local.index)) yield local;
     }
     yield* leave(0);
   }
