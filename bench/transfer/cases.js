@@ -1,8 +1,10 @@
 // What is measured, and what each figure should come to. A ratio is the yardstick's time over nt's.
+import { changedTree } from './changed-tree.js';
 import { bareEngine, croc, nt, ntWithWormhole, plainCopy, william, wormhole } from './contenders.js';
 import { logText, randomFile, smallFiles } from './inputs.js';
 import { bareChannel, ntFromPage, ntToPage } from './page/contenders.js';
 import { openPageTrack } from './page/track.js';
+import { rsync } from './rsync.js';
 
 const MIB = 2 ** 20;
 const WORMHOLES = [wormhole(), william];
@@ -19,7 +21,8 @@ const pageCase = (title, ours, bare) => ({
   rows: ['plain', 'secure'].map((context) => ({ ours: ours(context), against: [bare], target: 0.85 })),
 });
 
-/** `against` lists the yardsticks, of which the fastest counts. A row without `target` is only reported. */
+/** `against` lists the yardsticks, of which the fastest counts. A row without `target` is only reported.
+ * `older` writes what the receiver has already, and `share` limits how much may then travel. */
 export const CASES = {
   large: {
     title: 'LAN, 1 GiB',
@@ -28,6 +31,7 @@ export const CASES = {
     rows: [
       { ours: auto, against: PEERS, target: 2.4 },
       { ours: auto, against: [plainCopy] },
+      { ours: auto, against: [rsync()] },
       { ours: pq, against: [auto], target: 0.9 },
     ],
   },
@@ -35,7 +39,10 @@ export const CASES = {
     title: 'LAN, 10,000 small files',
     network: 'lan',
     input: smallFiles(10_000),
-    rows: [{ ours: auto, against: WORMHOLES, target: 1.7 }],
+    rows: [
+      { ours: auto, against: WORMHOLES, target: 1.7 },
+      { ours: auto, against: [rsync()] },
+    ],
   },
   tiny: {
     title: 'LAN, 6 bytes',
@@ -75,6 +82,13 @@ export const CASES = {
       { ours: auto, against: WORMHOLES, target: 2.5 },
       { ours: auto, against: PEERS },
     ],
+  },
+  update: {
+    title: '50 ms, 200 Mbit/s, 1 GiB in 10,000 files, 1% changed',
+    network: 'wan 50 200 0',
+    ...changedTree({ files: 10_000, bytes: 1024 * MIB, changedEvery: 100 }),
+    share: { of: 1024 * MIB, target: 0.03 },
+    rows: [{ ours: nt('--update', { receiver: ['--update'] }), against: [rsync('-c')], target: 1 }],
   },
   webrtc: {
     title: 'LAN, 1 GiB over WebRTC',

@@ -8,9 +8,9 @@ import { NT } from '../../test/support/nt.js';
 
 export const PORTS = { nt: 1234, mailbox: 4000, transit: 4001, croc: 9009 };
 const MAILBOX = ['--relay-url', `ws://server.test:${PORTS.mailbox}/v1`];
-const SENDER_ADDRESS = '198.51.100.11';
+export const SENDER_ADDRESS = '198.51.100.11';
 
-export function nt(variant = '', { sender = [], both = [], suffix = '' } = {}) {
+export function nt(variant = '', { sender = [], receiver = [], both = [], suffix = '' } = {}) {
   const flags = ['--server', `server.test:${PORTS.nt}`, '--yes', ...both];
   return {
     name: `nt ${variant}`.trim(),
@@ -19,7 +19,7 @@ export function nt(variant = '', { sender = [], both = [], suffix = '' } = {}) {
       const code = `race${turn}-correct-horse`;
       return {
         sender: [process.execPath, NT, 'send', source, '--code', code, ...sender, ...flags],
-        receiver: [process.execPath, NT, 'recv', code + suffix, ...flags],
+        receiver: [process.execPath, NT, 'recv', code + suffix, ...receiver, ...flags],
       };
     },
   };

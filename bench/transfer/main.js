@@ -37,7 +37,7 @@ function isOutrun(contender, results) {
 }
 
 /** The contenders take turns, so that a slow moment of the machine hits them alike. */
-async function measure({ title, network, input, rows, track = openTrack }, finished) {
+async function measure({ title, network, input, older, share, rows, track = openTrack }, finished) {
   // In memory, so that the disk is not what is measured.
   const folder = mkdtempSync('/dev/shm/nt-bench-');
   finished(() => rmSync(folder, { recursive: true, force: true }));
@@ -50,14 +50,14 @@ async function measure({ title, network, input, rows, track = openTrack }, finis
   for (let run = 0; run < runs; run++) {
     for (const [contender, outcomes] of results) {
       if (isOutrun(contender, results)) continue;
-      const outcome = await race(contender, source);
+      const outcome = await race(contender, source, older);
       outcomes.push(outcome);
       console.error(
         `${title}: ${contender.name}: ${outcome.seconds.toFixed(2)} s, ${Math.round(outcome.peakBytes / 1e6)} MB`,
       );
     }
   }
-  return { title, rows, results };
+  return { title, rows, share, results };
 }
 
 const measured = [];

@@ -34,12 +34,18 @@ export async function openTrack(network, folder, finished, { withCroc }) {
   }
 
   let turn = 0;
-  return async (contender, source) => {
+  const ready = new Set();
+  /** `older` writes what the receiver has beforehand. */
+  return async (contender, source, older) => {
+    if (!ready.has(contender)) await contender.setUp?.({ lab, on, folder });
+    ready.add(contender);
     const destination = join(folder, 'received');
     mkdirSync(destination);
+    older?.(source, join(destination, basename(source)));
     // The kernel would start each connection from what it learned of the path in the race before.
     for (const host of ['a', 'b']) await lab.run(host, 'ip', 'tcp_metrics', 'flush');
     const { sender, receiver, typed } = contender.commands(source, ++turn);
+    const trafficBefore = await lab.traffic('b');
     let began = performance.now();
     const sending = side('a', sender, folder);
     if (contender.headStart) {
@@ -48,9 +54,10 @@ export async function openTrack(network, folder, finished, { withCroc }) {
     }
     const peaks = await Promise.all([sending, side('b', receiver, destination, typed)]);
     const seconds = (performance.now() - began) / 1000;
+    const wireBytes = (await lab.traffic('b')) - trafficBefore;
     await promisify(execFile)('diff', ['-rq', source, join(destination, basename(source))]);
     rmSync(destination, { recursive: true });
     const ourPeak = { sender: peaks[0], receiver: peaks[1] }[contender.ourSide];
-    return { seconds, peakBytes: ourPeak ?? Math.max(...peaks) };
+    return { seconds, wireBytes, peakBytes: ourPeak ?? Math.max(...peaks) };
   };
 }

@@ -18,6 +18,19 @@ function ratioRows({ title, rows, results }) {
   });
 }
 
+function describeShare({ title, share, results }) {
+  if (!share) return [];
+  const percent = (part) => `${Number((100 * part).toFixed(2))}%`;
+  const figures = [...results].map(([{ name, isOurs }, outcomes]) => {
+    const part = median(outcomes.map(({ wireBytes }) => wireBytes)) / share.of;
+    const goal = isOurs
+      ? ` (the target is under ${percent(share.target)}: ${verdict(part < share.target)})`
+      : '';
+    return `${percent(part)} with ${name}${goal}`;
+  });
+  return `${title}. On the wire, both ways and with all headers, as a share of the contents: ${figures.join(', and ')}.\n`;
+}
+
 function timeRows({ title, results }) {
   return [...results].map(([{ name }, outcomes], index) => {
     const times = timesOf(outcomes);
@@ -43,6 +56,7 @@ ${measured.flatMap(ratioRows).join('\n')}
 
 The most memory that one nt process took was ${megabytes(peakOf(ours))}. The target is ${megabytes(MEMORY_TARGET_BYTES)}: ${verdict(peakOf(ours) < MEMORY_TARGET_BYTES)}.
 
+${measured.flatMap(describeShare).join('\n')}
 | Case | Program | Seconds, with their range | Peak memory |
 | --- | --- | --- | --- |
 ${measured.flatMap(timeRows).join('\n')}
