@@ -38,7 +38,7 @@ export class Router {
     this.#sockets = sockets;
     this.#auth = new TokenAuth(context.settings);
     this.#slots = parts.slots;
-    this.#rooms = new Rooms(context, sockets, parts.bus);
+    this.#rooms = new Rooms(context, sockets, parts.slots, parts.bus);
     this.#page = StaticFiles.at(page);
     this.#stunPort = parts.stunPort;
     this.#bridge = parts.bridge;

@@ -23,13 +23,21 @@ export function otherSide(side: RoomSide): RoomSide {
 }
 
 export function parseCredentials(query: URLSearchParams): HashedCredentials {
+  return { room: parseRoom(query), ...parseSide(query) };
+}
+
+export function parseRoom(query: URLSearchParams): string {
   const room = roomOf(query.get('appID') ?? '');
   if (!room) throw new HttpError('bad-request', 'appID must be a UUID.');
+  return room;
+}
+
+export function parseSide(query: URLSearchParams): Omit<HashedCredentials, 'room'> {
   const side = query.get('side') ?? undefined;
   if (side !== undefined && side !== 'A' && side !== 'B')
     throw new HttpError('bad-request', 'side must be A or B.');
   const sid = query.get('sid');
-  return { room, side, proof: sid ? createHash('sha256').update(sid).digest('base64url') : undefined };
+  return { side, proof: sid ? createHash('sha256').update(sid).digest('base64url') : undefined };
 }
 
 /** Whether the request comes from the peer that now occupies the side. */

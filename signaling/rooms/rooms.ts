@@ -6,7 +6,8 @@ import { whenClosed, type SocketRegistry } from '../sockets/registry.js';
 import { compact } from '../limits/memory.js';
 import { TokenBucket, AddressBuckets } from '../limits/token-bucket.js';
 import { HttpError } from '../http/error.js';
-import { otherSide, parseCredentials } from './credentials.js';
+import { otherSide, parseRoom, parseSide } from './credentials.js';
+import type { Slots } from './slots.js';
 import type { RoomSide } from '../store/store.js';
 
 /** What a message costs beyond its bytes, so that a flood of tiny ones counts too. */
@@ -45,13 +46,15 @@ interface RoomClient {
 export class Rooms {
   #context: ServerContext;
   #sockets: SocketRegistry;
+  #slots: Slots;
   #bus: Bus | undefined;
   #buckets: AddressBuckets;
   #members: Record<RoomSide, Map<string, RoomClient>> = { A: new Map(), B: new Map() };
 
-  constructor(context: ServerContext, sockets: SocketRegistry, bus?: Bus) {
+  constructor(context: ServerContext, sockets: SocketRegistry, slots: Slots, bus?: Bus) {
     this.#context = context;
     this.#sockets = sockets;
+    this.#slots = slots;
     this.#bus = bus;
     const { socketsPerAddress, frameBytes } = context.settings.limits;
     const rate = Math.max(ROOM_BYTES_PER_SECOND, socketsPerAddress * ADDRESS_BYTES_PER_SECOND_AND_SOCKET);
@@ -64,9 +67,9 @@ export class Rooms {
   /** The side is taken before the handshake completes, so a client that sees its socket open is in the room. */
   async join(upgrade: UpgradeRequest): Promise<void> {
     const { settings, store } = this.#context;
-    const { room, side: wantedSide, proof } = parseCredentials(upgrade.query);
-    if (settings.oneRoom && room !== settings.oneRoom.appID && !settings.oneRoom.admits?.(room))
-      throw new HttpError('one-room', 'This server carries one transfer, in another room.');
+    const { side: wantedSide, proof } = parseSide(upgrade.query);
+    const slot = upgrade.query.has('appID') ? null : upgrade.query.get('code');
+    const wanted = slot === null ? { room: this.#checkRoom(upgrade.query) } : { slot };
     // Slowing it would not do: a new socket's first bytes are read in any case.
     if (this.#buckets.isInDebt(upgrade.address))
       throw new HttpError(
@@ -74,6 +77,8 @@ export class Rooms {
         'Your address has sent too much through rooms. Try again in a minute.',
       );
     await this.#sockets.admit(upgrade);
+    // Last, so that a refusal spends nothing.
+    const room = wanted.room ?? (await this.#slots.spend(wanted.slot, upgrade.address)).appID;
 
     // Another node may answer our arrival before the store has answered us.
     const early: RoomEvent[] = [];
@@ -93,9 +98,18 @@ export class Rooms {
     if (!client) return;
     const member: RoomClient = { id, room, side, dialect: wantedSide ? 'sides' : 'plain', client };
     this.#addMember(member);
+    if (slot !== null) this.#send(member, JSON.stringify({ type: 'redeemed', appID: room }));
     if (hasPeer) this.#introduce(member);
     onEvent = (event) => event.to === side && this.#deliver(member, event);
     early.splice(0).forEach(onEvent);
+  }
+
+  #checkRoom(query: URLSearchParams): string {
+    const { oneRoom } = this.#context.settings;
+    const room = parseRoom(query);
+    if (oneRoom && room !== oneRoom.appID && !oneRoom.admits?.(room))
+      throw new HttpError('one-room', 'This server carries one transfer, in another room.');
+    return room;
   }
 
   #addMember(member: RoomClient): void {

@@ -91,8 +91,14 @@ export class Slots {
   }
 
   async redeem({ raw, address }: HttpRequest): Promise<Omit<Reservation, 'code'>> {
+    return this.spend((await readJson(raw, RedeemRequest, '{"code":"1234"}')).code, address);
+  }
+
+  /** Tells a slot's room, once. */
+  async spend(slot: string, address: string): Promise<Omit<Reservation, 'code'>> {
     const { store, telemetry } = this.#context;
-    const key = keyOf((await readJson(raw, RedeemRequest, '{"code":"1234"}')).code);
+    if (!v.is(Slot, slot)) throw new HttpError('bad-request', 'code must be 4 to 8 digits.');
+    const key = keyOf(slot);
 
     // Counted as failed until it succeeds, so that guesses made all at once cannot outrun the limit.
     if (!(await this.#misses.spend(address, 1)))

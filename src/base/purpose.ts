@@ -14,6 +14,8 @@ interface Traits {
   codeFlag?: string;
   /** Whether the web page can be the guest. */
   hasPage?: true;
+  /** Whether its use begins while the first link is still being made. */
+  startsEarly?: true;
   /** The purpose whose guest takes this code too. */
   variantOf?: Purpose;
   /** What messages call each side, where "other side" will not do. */
@@ -30,6 +32,7 @@ export const PURPOSES: Record<Purpose, Traits> = {
     use: 'receiving files or text',
     verb: 'recv',
     hasPage: true,
+    startsEarly: true,
     sides: { host: 'sender', guest: 'receiver' },
   },
   'send-many': {
@@ -48,6 +51,7 @@ export const PURPOSES: Record<Purpose, Traits> = {
     verb: 'send PATH',
     codeFlag: '--code',
     hasPage: true,
+    startsEarly: true,
     sides: { host: 'receiver', guest: 'sender' },
   },
   pair: { tag: 'id', number: 2, use: 'pairing', verb: 'pair NAME' },

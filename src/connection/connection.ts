@@ -1,15 +1,17 @@
 import type { Clock } from '../base/clock.js';
 import { NtError, toNtError } from '../base/errors.js';
-import type { Path, Reporter } from '../base/events.js';
+import type { Path } from '../base/events.js';
 import type { Role } from '../base/role.js';
 import { abortable, onAbort } from '../base/waiting.js';
 import type { Keys } from '../handshake/index.js';
 import { Dialer } from '../links/dialer.js';
 import { Signals } from '../links/signals.js';
+import { toBase64 } from '../rooms/frames.js';
 import type { Room } from '../rooms/room.js';
 import type { Channel } from '../tunnel/channel.js';
 import { farewellFor } from '../tunnel/farewell.js';
 import { Tunnel } from '../tunnel/tunnel.js';
+import { PathFirst } from './path-first.js';
 import type { Setup } from './setup.js';
 
 /** How long a side that has finished stays to get its last messages through an outage. */
@@ -24,7 +26,7 @@ const UNCONFIRMED_PQ =
 /** A tunnel to a peer that has proved itself, kept supplied with links until it is closed. It knows nothing of files. */
 export class Connection {
   readonly role: Role;
-  readonly reporter: Reporter;
+  readonly reporter: PathFirst;
   readonly clock: Clock;
   readonly #setup: Setup;
   readonly #room: Room;
@@ -33,17 +35,30 @@ export class Connection {
   readonly #signals: Signals;
   readonly #dialer: Dialer;
   readonly #forget: () => void;
+  #goesByRoom: (message: Uint8Array) => boolean = () => true;
   #drained = false;
   #closing: Promise<void> | undefined;
 
-  constructor(setup: Setup, room: Room, keys: Keys) {
+  /** With `startsEarly`, the first small messages do not wait for a link, and nor does `confirm`. */
+  constructor(setup: Setup, room: Room, keys: Keys, { startsEarly = false } = {}) {
     const { role, peerName, platform, transports, timeoutMs, reporter } = setup;
     const { clock, cipher } = platform;
     const secrets = { role, cipher, derive: (label: string) => keys.derive(label) };
-    const tunnel = new Tunnel({ secrets, peerName, clock, timeoutMs, log: (line) => reporter.log(line) });
     const signals = new Signals(room, secrets);
+    const sendByRoom = (number: number, message: Uint8Array): void => {
+      if (this.#goesByRoom(message)) signals.send({ type: 'record', number, message: toBase64(message) });
+    };
+    const tunnel = new Tunnel({
+      secrets,
+      peerName,
+      clock,
+      timeoutMs,
+      log: (line) => reporter.log(line),
+      onEarly: startsEarly ? sendByRoom : undefined,
+      onFirstPath: (path) => this.reporter.release(path),
+    });
     this.role = role;
-    this.reporter = reporter;
+    this.reporter = new PathFirst(reporter);
     this.clock = clock;
     this.#setup = setup;
     this.#room = room;
@@ -61,7 +76,9 @@ export class Connection {
 
   /** The path that carries the messages, or carried the last. */
   get path(): Path {
-    const path = this.#tunnel.messagePath ?? this.#tunnel.lastPath;
+    const { messagePath, lastPath, triedPath } = this.#tunnel;
+    // Early records can get through a link that never answers.
+    const path = messagePath ?? lastPath ?? triedPath;
     if (!path) throw new NtError('internal', 'A connection was used before it had a link.');
     return path;
   }
@@ -73,21 +90,33 @@ export class Connection {
 
   /** Resolves once nobody whose word is needed has refused the digits. A side that asks shows no address before. */
   async confirm(pq: boolean): Promise<void> {
-    const { confirmSas } = this.#setup.options;
+    const { options, reporter } = this.#setup;
+    const { confirmSas } = options;
     const { sas, version } = this.#keys;
     const tunnel = this.#tunnel;
     void this.#dialer.run({ hidden: confirmSas !== undefined });
-    this.reporter.emit({ event: 'sas', sas, pq });
+    reporter.emit({ event: 'sas', sas, pq });
     if (confirmSas) {
       if (!(await abortable(Promise.resolve(confirmSas(sas, tunnel.signal)), tunnel.signal)))
         throw new NtError('sas-refused', 'The digits were not confirmed, so nothing was sent.');
       this.#dialer.reveal();
-    } else if (pq) this.reporter.emit({ event: 'warning', message: UNCONFIRMED_PQ });
+    } else if (pq) reporter.emit({ event: 'warning', message: UNCONFIRMED_PQ });
 
     // In version 1 the host's offer stands for its word.
     if (version > 1 || this.role === 'guest') await tunnel.send(CONFIRMED);
     if ((version > 1 || this.role === 'host') && (await tunnel.receive())[0] !== CONFIRMED[0])
       throw new NtError('protocol', `The ${this.#setup.peerName} did not confirm the digits.`);
+    this.#goesByRoom = () => false;
+  }
+
+  /** Lets these early messages go through the room too. They are sealed, but the server sees their size. */
+  allowByRoom(isAllowed: (message: Uint8Array) => boolean): void {
+    this.#goesByRoom = isAllowed;
+  }
+
+  /** Resolves once a path to the peer has been found and reported. */
+  linked(): Promise<void> {
+    return this.reporter.released(this.#tunnel.signal);
   }
 
   /** Runs `work`, then closes the connection and tells the peer how it went. */
@@ -119,6 +148,7 @@ export class Connection {
 
   async #close(failure: NtError | undefined): Promise<void> {
     this.#forget();
+    this.reporter.release();
     // By both ways at once, since either may be down. A peer that has just answered needs only the links.
     const farewell = farewellFor(failure);
     if (failure || !this.#drained) this.#signals.send({ type: 'farewell', ...farewell });

@@ -1,4 +1,5 @@
 import { NtError, toNtError } from '../base/errors.js';
+import { PURPOSES } from '../base/purpose.js';
 import { onAbort, within } from '../base/waiting.js';
 import type { Code } from '../code/index.js';
 import { handshake, type Keys, type Prepared } from '../handshake/index.js';
@@ -13,7 +14,8 @@ const HANDSHAKE_WITHIN_MS = 45_000;
 export async function meet(setup: Setup, room: Room, code: Code, prepared: Prepared): Promise<Connection> {
   let connection: Connection | undefined;
   try {
-    connection = new Connection(setup, room, await shakeHands(setup, room, code, prepared));
+    const keys = await shakeHands(setup, room, code, prepared);
+    connection = new Connection(setup, room, keys, PURPOSES[setup.purpose]);
     await connection.confirm(code.pq);
     return connection;
   } catch (thrown) {

@@ -1,5 +1,6 @@
 import { toNtError } from '../base/errors.js';
 import { TokenBucket } from '../base/token-bucket.js';
+import { fromBase64 } from '../rooms/frames.js';
 import { Birthday } from './dialing/birthday.js';
 import { beatWhileHidden } from './dialing/hiding.js';
 import { LinkCount } from './dialing/link-count.js';
@@ -90,6 +91,8 @@ export class Dialer {
           : void state.transit?.open(signal);
       case 'birthday':
         return this.#birthday.hear(signal);
+      case 'record':
+        return tunnel.take(signal.number, fromBase64(signal.message));
       case 'farewell':
         // Both sides give up at about the same moment, and this one knows its own reasons.
         if (signal.code === 'no-link' && !tunnel.lastPath) tunnel.fail(state.noLink());

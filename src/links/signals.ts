@@ -2,6 +2,7 @@ import { concatBytes } from '@noble/hashes/utils.js';
 import * as v from 'valibot';
 import { NtError } from '../base/errors.js';
 import { decodeJson, encodeJson } from '../base/json.js';
+import { Base64 } from '../rooms/frames.js';
 import type { RoomChannel } from '../rooms/room.js';
 import { FarewellSchema } from '../tunnel/farewell.js';
 import { Sealer, type Secrets } from '../tunnel/crypto/keys.js';
@@ -44,6 +45,7 @@ const SignalSchema = v.variant('type', [
     step: v.picklist(['nat', 'open', 'hit', 'ready']),
     mapping: v.optional(NatMappingSchema),
   }),
+  v.object({ type: v.literal('record'), number: Serial, message: v.pipe(Base64, v.minLength(4)) }),
   v.object({ type: v.literal('farewell'), ...FarewellSchema.entries }),
 ]);
 

@@ -7,7 +7,7 @@ const MAX_FRAME_LENGTH = 2 * MAX_MESSAGE_BYTES;
 
 const Id = v.pipe(v.string(), v.minLength(1), v.maxLength(64));
 const Count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
-const Bytes = v.pipe(
+export const Base64 = v.pipe(
   v.string(),
   v.regex(/^[A-Za-z0-9+/]*={0,2}$/),
   v.check((text) => text.length % 4 === 0),
@@ -17,7 +17,7 @@ const header = { from: Id, role: v.picklist(['sender', 'receiver']), to: v.optio
 const FrameSchema = v.variant('kind', [
   v.object({ ...header, kind: v.picklist(['hello', 'here', 'ack']) }),
   v.object({ ...header, kind: v.literal('busy'), since: v.optional(Count) }),
-  v.object({ ...header, kind: v.literal('data'), seq: Count, data: Bytes }),
+  v.object({ ...header, kind: v.literal('data'), seq: Count, data: Base64 }),
   v.object({ ...header, kind: v.literal('bye'), seq: Count }),
 ]);
 const Envelope = v.object({ type: v.literal('ice'), nt: FrameSchema });

@@ -7,6 +7,8 @@ export interface Network {
    * the platform shows one. `signal` covers the opening only. A `bulk` socket carries sealed records.
    */
   socket(url: URL, signal: AbortSignal, use?: 'bulk'): Promise<Socket | Answer>;
+  /** Whether `socket` can resolve with a refusal. A browser's cannot. */
+  readonly showsRefusals?: true;
   /** How long a healthy server may take to answer, on a network known to be slow. */
   readonly patienceMs?: number;
 }

@@ -117,8 +117,8 @@ export class PeerRoom implements Room {
     return this.#channel.met(signal);
   }
 
-  services(signal: AbortSignal): Promise<Services> {
-    return this.#backend.services(signal);
+  services(signal: AbortSignal, atOnce?: boolean): Promise<Services> {
+    return this.#backend.services(signal, atOnce);
   }
 
   async openRelay(link: number, signal: AbortSignal): Promise<Socket> {
@@ -137,6 +137,11 @@ export class PeerRoom implements Room {
   /** Ties something else to the room's life. `close` must not reject. */
   closeWith(close: () => Promise<void>): void {
     this.#dependents.push(close);
+  }
+
+  /** The server says that the other side is taken, so a first message need not wait for its greeting. */
+  expectPeer(): void {
+    if (!this.#request.isDoor) this.#channel.expectPeer();
   }
 
   /** Ends a room in which the peer has not been heard. Once it has, a server cannot end it. */

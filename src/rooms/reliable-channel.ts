@@ -41,6 +41,7 @@ export class ReliableChannel implements RoomChannel {
   readonly #changed = new Condition();
   readonly #since = Date.now();
   #peer: string | undefined;
+  #isPeerExpected = false;
   #rivalHost: string | undefined;
   #ended: NtError | undefined;
   #unacknowledged: Numbered[] = [];
@@ -75,6 +76,12 @@ export class ReliableChannel implements RoomChannel {
   greet(): void {
     this.#say({ kind: 'hello' });
     this.#repeatAfter(FIRST_REPEAT_MS);
+  }
+
+  /** Where at most one other is in the room, and is known to be: sends messages without waiting to hear it. */
+  expectPeer(): void {
+    this.#isPeerExpected = true;
+    if (!this.hasMet) for (const body of this.#unacknowledged) this.#say(body);
   }
 
   hear(frame: Frame): void {
@@ -153,9 +160,8 @@ export class ReliableChannel implements RoomChannel {
       return this.end(new NtError('peer-lost', 'The other side has stopped acknowledging messages.'));
     this.#sent++;
     this.#unacknowledged.push(body);
-    if (!this.hasMet) return;
-    this.#say(body);
-    if (this.#unacknowledged.length === 1) this.#repeatAfter(FIRST_REPEAT_MS);
+    if (this.hasMet || this.#isPeerExpected) this.#say(body);
+    if (this.hasMet && this.#unacknowledged.length === 1) this.#repeatAfter(FIRST_REPEAT_MS);
   }
 
   #say(body: Body, to = this.#peer): void {

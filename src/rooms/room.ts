@@ -18,8 +18,8 @@ export interface Room extends RoomChannel {
   readonly id: string;
   /** Resolves once the peer has been heard from. Rejects as `receive` does. */
   met(signal: AbortSignal): Promise<void>;
-  /** What the server offers for making links. Nothing, when it has no `/ice`. Never waits long for it. */
-  services(signal: AbortSignal): Promise<Services>;
+  /** What the server offers for making links. Nothing, when it has no `/ice`. Waits briefly, or with `atOnce` never. */
+  services(signal: AbortSignal, atOnce?: boolean): Promise<Services>;
   /** Opens this side's end of relay connection number `link`. Only where `services` has a relay. */
   openRelay(link: number, signal: AbortSignal): Promise<Socket>;
   /** Says that the network may have changed: the room checks its connection now and replaces a dead one. */

@@ -3,6 +3,7 @@ import type { Offer, Outcome } from '../base/events.js';
 import type { Connection } from '../connection/index.js';
 import { checkPositive } from '../connection/setup.js';
 import type { Codec, Sink, Source } from './ends.js';
+import { TYPES } from './messages.js';
 import { receiveTransfer } from './receiving/receive.js';
 import { sendTransfer } from './sending/send.js';
 
@@ -25,6 +26,10 @@ export interface Received extends Outcome {
   text?: string;
 }
 
+const OPENING_TYPES: (number | undefined)[] = [TYPES.offer, TYPES.page, TYPES.accept];
+/** The offer and its answer may pass through the server while links are dialled. The contents never do. */
+const isOpening = (message: Uint8Array): boolean => OPENING_TYPES.includes(message[0]);
+
 /** Throws `usage` for bad options. Call it before a code is spent. */
 export function checkSenderOptions({ limit }: SenderOptions): void {
   checkPositive('limit', limit);
@@ -38,6 +43,7 @@ export async function sendOver(
   { limit, compress }: SenderOptions,
 ): Promise<Outcome> {
   const { channel, reporter, clock } = connection;
+  connection.allowByRoom(isOpening);
   const sent = await connection.use(() =>
     sendTransfer(channel, source, { reporter, clock, limit, compress, codec }),
   );
@@ -51,9 +57,13 @@ export async function receiveOver(
   connection: Connection,
   sink: Sink,
   codec: Codec,
-  { acceptOffer: accept }: ReceiverOptions,
+  { acceptOffer }: ReceiverOptions,
 ): Promise<Received> {
   const { channel, reporter, clock } = connection;
+  connection.allowByRoom(isOpening);
+  // Nobody is asked about an offer that has no way to arrive.
+  const accept: typeof acceptOffer =
+    acceptOffer && ((offer, signal) => connection.linked().then(() => acceptOffer(offer, signal)));
   const { saved, text, ...delivered } = await connection.use(async () => {
     const received = await receiveTransfer(channel, sink, { reporter, clock, accept, codec });
     // This side has succeeded, whether or not its receipt gets through.

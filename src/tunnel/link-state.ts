@@ -27,6 +27,8 @@ export interface LinkOwner {
   clock: Clock;
   secrets: Secrets;
   acknowledge(): Acknowledgement;
+  /** The records that need not wait for the link's proof. */
+  early(): readonly SealedRecord[];
   /** Resolves with whether the record was fresh, a repeat or forged. Reads `sealed` before it returns. */
   record(number: number, sealed: Uint8Array, path: Path): Promise<'fresh' | 'repeat' | 'forged'>;
   /** `landed` are the records that have left the link, whether or not they arrived. */
@@ -51,6 +53,7 @@ export class LinkState {
   #state: State;
   #flights: { serial: number; number: number; bytes: number; sentAt: number }[] = [];
   #serial = 0;
+  #earlySent = 0;
   #echo = 0;
   #statusSerial = 0;
   #owesStatus = false;
@@ -102,6 +105,16 @@ export class LinkState {
     this.#flights.push({ serial, number, bytes, sentAt: this.#owner.clock.now() });
     this.window.sent(bytes);
     this.link.send(recordFrame(serial, number, sealed));
+  }
+
+  /** Copies the early records that this link has not had, behind its challenge. They take no serial. */
+  sendEarly(): void {
+    const state = this.#state;
+    if (state.is !== 'proving' && !(state.is === 'greeting' && state.spoke)) return;
+    for (const { number, sealed } of this.#owner.early().slice(this.#earlySent)) {
+      this.#earlySent++;
+      this.link.send(recordFrame(0, number, sealed));
+    }
   }
 
   sendStatus(): void {
@@ -160,7 +173,7 @@ export class LinkState {
         if (!state.keys.verify(frame.signed, frame.mac)) return this.close("a status's MAC is wrong");
         return this.#takeStatus(state.keys, frame.status, bytes.length >= PADDED_BYTES);
       case 'record':
-        return this.isUp ? this.#takeRecord(frame) : undefined;
+        return this.#takeRecord(frame);
       case 'farewell': {
         const heard = this.#owner.farewell(frame.sealed);
         return this.#inTurn(() => heard);
@@ -181,6 +194,7 @@ export class LinkState {
     }
     this.#state = { is: 'proving', keys };
     this.sendStatus();
+    this.sendEarly();
   }
 
   #takeStatus(keys: StatusKeys, status: Status, large: boolean): void {

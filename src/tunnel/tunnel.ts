@@ -3,6 +3,7 @@ import { abortError, messageOf, NtError, toNtError } from '../base/errors.js';
 import type { Path } from '../base/events.js';
 import { decodeJson, encodeJson } from '../base/json.js';
 import { Condition, patiently } from '../base/waiting.js';
+import { EARLY_BYTES, EarlyRecords } from './early.js';
 import { errorFor, type Farewell, FarewellSchema } from './farewell.js';
 import { Incoming } from './incoming.js';
 import { Sealer, type Secrets } from './crypto/keys.js';
@@ -30,11 +31,19 @@ export interface TunnelOptions {
   /** What errors call the other side. */
   peerName: string;
   log: (message: string) => void;
+  /** Turns on early records, and is given each, which it may copy to the peer's `take` by some other way. */
+  onEarly?: (number: number, message: Uint8Array) => void;
+  /** Called once: when a link is up, or just before a message is delivered from one that is not up yet. */
+  onFirstPath?: (path: Path) => void;
 }
 
 /** One ordered, sealed, flow-controlled channel over whatever links exist at the moment. */
 export class Tunnel implements Channel {
   peerIsDone = false;
+  /** The path of the first link that came up or brought a message. */
+  firstPath: Path | undefined;
+  /** The path of the latest link, whether or not it came up. */
+  triedPath: Path | undefined;
   /** The path by which the latest message came. */
   messagePath: Path | undefined;
   /** Notified when a link comes up or goes down. */
@@ -45,6 +54,7 @@ export class Tunnel implements Channel {
   readonly #links = new LinkSet();
   readonly #incoming = new Incoming();
   readonly #outgoing: Outgoing;
+  readonly #early: EarlyRecords;
   readonly #moved = new Condition();
   readonly #life = new AbortController();
   #sending: Promise<unknown> = Promise.resolve();
@@ -61,6 +71,7 @@ export class Tunnel implements Channel {
     this.#records = new Sealer(options.secrets, 'record');
     this.#farewells = new Sealer(options.secrets, 'farewell');
     this.#outgoing = new Outgoing(options.clock);
+    this.#early = new EarlyRecords(options.onEarly ? EARLY_BYTES : 0);
     this.#stopTicking = options.clock.after(TICK_MS, () => this.#tick());
   }
 
@@ -111,8 +122,10 @@ export class Tunnel implements Channel {
   attach(link: Link, { accepted = false } = {}): void {
     if (this.signal.aborted) return link.close();
     const state = new LinkState(link, this.#owner, accepted);
+    this.triedPath = link.path;
     this.#links.add(state);
     state.listen();
+    state.sendEarly();
   }
 
   /** Whether a link of this path has connected, and has yet to prove itself. */
@@ -146,6 +159,16 @@ export class Tunnel implements Channel {
       if (message) return message;
       await this.#moved.until(() => this.#incoming.readable, this.signal);
     }
+  }
+
+  /** Takes a message that is known to be the peer's, by whatever way it came. */
+  take(number: number, message: Uint8Array): void {
+    try {
+      this.#incoming.add(number, message);
+    } catch (error) {
+      this.fail(toNtError(error));
+    }
+    this.#moved.notify();
   }
 
   /** Waits up to `ms` for the peer to acknowledge everything, and resolves with whether it has. */
@@ -190,8 +213,13 @@ export class Tunnel implements Channel {
     const sealed = await this.#records.seal(number, message, (bytes) => this.#outgoing.buffers.take(bytes));
     this.#outgoing.add(number, message, sealed);
     this.#unsent--;
+    if (this.#early.add({ number, sealed, bytes: message.length })) {
+      this.#options.onEarly?.(number, message);
+      for (const state of this.#links.all) state.sendEarly();
+      return;
+    }
     this.#deal();
-    await this.#wait(() => !this.#outgoing.isBacklogged, true);
+    await this.#wait(() => !this.#outgoing.isBacklogged, this.lastPath !== undefined);
   }
 
   async #wait(holds: () => boolean, forNetwork: boolean): Promise<void> {
@@ -236,13 +264,15 @@ export class Tunnel implements Channel {
     if (!message) return 'forged';
     this.messagePath = path;
     this.#receivedBytes += message.length;
-    try {
-      this.#incoming.add(number, message);
-    } catch (error) {
-      this.fail(toNtError(error));
-    }
-    this.#moved.notify();
+    this.#found(path);
+    this.take(number, message);
     return 'fresh';
+  }
+
+  #found(path: Path): void {
+    if (this.firstPath) return;
+    this.firstPath = path;
+    this.#options.onFirstPath?.(path);
   }
 
   get #owner(): LinkOwner {
@@ -251,6 +281,7 @@ export class Tunnel implements Channel {
       clock,
       secrets,
       acknowledge: () => this.#incoming.acknowledge(),
+      early: () => this.#early.all,
       record: (number, sealed, path) => this.#open(number, sealed, path),
       status: (status, landed) => {
         this.#outgoing.acknowledge(status);
@@ -265,6 +296,8 @@ export class Tunnel implements Channel {
       up: (state) => {
         this.#heardAt = state.heardAt;
         log(`link ${this.#links.prove(state)} up: ${state.path}`);
+        this.#early.end();
+        this.#found(state.path);
         this.linksChanged.notify();
       },
       down: (state, reason, stranded) => {

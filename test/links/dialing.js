@@ -11,7 +11,8 @@ export const MIB = 2 ** 20;
 
 /** A list in `net`, or in the result, has one entry for the host and one for the guest. */
 export function dialing(net) {
-  const { clock, a, b } = world();
+  const onFirstPath = (role) => (path) => seen.events[ROLES.indexOf(role)].push(path);
+  const { clock, a, b } = world({ options: (role) => ({ onFirstPath: onFirstPath(role) }) });
   const inboxes = [new AsyncQueue(), new AsyncQueue()];
   const seen = {
     events: [[], []],

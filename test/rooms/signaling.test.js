@@ -86,11 +86,34 @@ describe.concurrent('the first connection', () => {
     expect((await failure(room.met(never))).hint).toMatch(/mailbox\+/);
   });
 
-  it('opens the WebSocket on the connection that redeemed the slot', async (finished) => {
+  it('opens the WebSocket on the connection that redeemed the slot, at a server that needs both', async (finished) => {
     const server = await sidesServer({ finished });
     await meet(await rendezvousAt(server.url, { finished }), await rendezvousAt(server.url, { finished }));
     const connectionOf = (pattern) => server.requests.find(({ url }) => pattern.test(url)).socket;
-    expect(connectionOf(/^\/ws.*side=B/)).toBe(connectionOf(/redeem/));
+    expect(connectionOf(/^\/ws\?appID.*side=B/)).toBe(connectionOf(/redeem/));
+  });
+
+  it('redeems a slot at nt serve in the request for the WebSocket, which rejoins by its room', async (finished) => {
+    const server = await ourServer({ finished });
+    const line = await cable(server.port, finished);
+    const guest = await rendezvousAt(line.url, { finished });
+    const { sender, receiver } = await meet(await rendezvousAt(server.url, { finished }), guest);
+    expect(receiver.id).toBe(sender.id);
+    expect(line.said()).toMatch(/^GET \/ws\?code=/);
+    expect(line.said()).not.toContain('redeem');
+    line.strand();
+    await expectTalk(sender, receiver);
+  });
+
+  it("sends a host's first message before it has heard the guest", async (finished) => {
+    const { url } = await ourServer({ finished });
+    const { room } = await (await rendezvousAt(url, { finished })).issue();
+    say(room, 'start');
+    const silent = new WebSocket(`${url.replace('http', 'ws')}/ws?appID=${room.id}&side=B`);
+    finished(() => silent.terminate());
+    const heard = [];
+    silent.on('message', (text) => heard.push(JSON.parse(text).nt?.data));
+    await vi.waitFor(() => expect(heard).toContain(btoa('start')), WAIT);
   });
 });
 

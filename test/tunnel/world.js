@@ -83,7 +83,7 @@ export function linkPair(clock, { path = 'tcp', delay = 10, rate = Infinity, cab
   return ends;
 }
 
-export function world({ timeoutMs = 300_000 } = {}) {
+export function world({ timeoutMs = 300_000, options } = {}) {
   const clock = new VirtualClock();
   const log = [];
   const [a, b] = ['host', 'guest'].map(
@@ -94,6 +94,7 @@ export function world({ timeoutMs = 300_000 } = {}) {
         clock,
         timeoutMs,
         log: (line) => log.push(line),
+        ...options?.(role),
       }),
   );
   const connect = (options) => {

@@ -3,7 +3,7 @@ import type { Signal } from '../signals.js';
 
 /** In TCP connections. An honest round costs under 40, and widening to eight WebRTC links under 80. */
 export const SIGNAL_BUDGET = { burst: 128, perSecond: 8 };
-const COST = { link: 4, candidate: 0.25 };
+const COST = { link: 4, small: 0.25 };
 
 export function signalCost(signal: Signal): number {
   switch (signal.type) {
@@ -20,7 +20,8 @@ export function signalCost(signal: Signal): number {
     case 'birthday':
       return COST.link;
     case 'candidate':
-      return COST.candidate;
+    case 'record':
+      return COST.small;
     case 'farewell':
       return 0;
   }

@@ -83,7 +83,8 @@ export class DialState {
     if (port) this.#paths.push('tcp');
     if (this.webrtc) this.#paths.push('webrtc');
     if (!transports.relay) return;
-    const services = await room.services(tunnel.signal);
+    // A guest with a direct way need not wait to hear of a relay, since it is used only if the host lists it too.
+    const services = await room.services(tunnel.signal, !this.isHost && this.#paths.length > 0);
     // A server that has not said may have a relay, and trying it will tell.
     if (services.relay !== false) this.#paths.push('relay');
     this.transit = transports.transit && new TransitLinks(context, transports.transit, services.transit);

@@ -1,4 +1,3 @@
-import type { Path } from '../../base/events.js';
 import { awaitReveal, isHolding } from './hiding.js';
 import { ROUND_MS } from './rounds.js';
 import type { DialState } from './state.js';
@@ -7,7 +6,7 @@ const FIRST_LINK_WITHIN_MS = 25_000;
 /** A gap shorter than this, as when one link takes over from another, is not worth a word. */
 const QUIET_GAP_MS = 700;
 
-/** Tells the user which path is in use, and when there is none. Throws `no-link` if a first one never comes. */
+/** Tells the user when the path changes, and when there is none. Throws `no-link` if a first one never comes. */
 export async function watchPath(state: DialState): Promise<never> {
   const { tunnel, reporter, room } = state.context;
   const linked = (): boolean => tunnel.path !== undefined;
@@ -16,7 +15,7 @@ export async function watchPath(state: DialState): Promise<never> {
     const settled = (): boolean => linked() || isHolding(state);
     if (!(await state.upTo(Math.min(state.timeoutMs, FIRST_LINK_WITHIN_MS), settled))) throw state.noLink();
   } while (!linked());
-  for (let shown: Path | undefined; ;) {
+  for (let shown = tunnel.firstPath; ;) {
     const { path } = tunnel;
     if (path) {
       if (path !== shown) reporter.emit({ event: 'path', path: (shown = path) });

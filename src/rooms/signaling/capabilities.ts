@@ -21,6 +21,10 @@ export class ServerCapabilities {
     this.#context = context;
   }
 
+  get known(): Services {
+    return this.#known;
+  }
+
   /** Falls back on the last answer, or on nothing, while the server is away. */
   async get(signal: AbortSignal): Promise<Services> {
     const { clock, patienceMs } = this.#context;

@@ -12,6 +12,7 @@ import { slotRestorer } from './restore-slot.js';
 import type { RoomCredentials, Routes, SignedSlot } from './routes.js';
 
 const PLAIN_ROOM_FULL = 'error: room full';
+const SID_BYTES = 16;
 const CLOSE_POLICY = 1008;
 const CLOSE_RESTARTING = 1012;
 /** About half a second of tries, since the last user of a chosen code may be just leaving. */
@@ -26,6 +27,8 @@ type Notice = 'stranger' | 'silent-peer' | 'restart';
 export interface SignalingRoomRequest extends RoomRequest {
   /** A host's slot, from a server that will take it back after a restart. */
   signed?: SignedSlot;
+  /** A socket that is in the room already, and the `sid` that it came with. */
+  entered?: { socket: Socket; sid: string };
 }
 
 /** Enters a room on a signaling server, in either Go dialect or ours. */
@@ -36,9 +39,28 @@ export async function enterRoom(
   signal: AbortSignal,
 ): Promise<PeerRoom> {
   const backend = new SignalingBackend(request, routes, context);
-  const room = new PeerRoom(request, backend, await backend.connect(signal), context);
+  const room = new PeerRoom(
+    request,
+    backend,
+    request.entered?.socket ?? (await backend.connect(signal)),
+    context,
+  );
   if (request.signed) backend.onRejoin = slotRestorer(request.signed, room, routes, context);
   return room;
+}
+
+/** Spends a slot and enters its room with one request. Resolves with nothing if the server needs two. */
+export async function enterBySlot(
+  slot: string,
+  routes: Routes,
+  context: RoomContext,
+  signal: AbortSignal,
+): Promise<PeerRoom | undefined> {
+  const sid = randomId(SID_BYTES);
+  const redeemed = await routes.redeemInSocket(slot, sid, signal);
+  if (!redeemed) return undefined;
+  const { id, socket } = redeemed;
+  return enterRoom({ id, role: 'guest', by: 'slot', entered: { socket, sid } }, routes, context, signal);
 }
 
 class SignalingBackend implements RoomBackend {
@@ -55,12 +77,20 @@ class SignalingBackend implements RoomBackend {
   /** How many sockets in a row, from the first, were refused. */
   #refusals = 0;
 
-  constructor({ id, role, by, signed, isDoor }: SignalingRoomRequest, routes: Routes, context: RoomContext) {
+  constructor(
+    { id, role, by, signed, entered, isDoor }: SignalingRoomRequest,
+    routes: Routes,
+    context: RoomContext,
+  ) {
     this.#routes = routes;
     this.#context = context;
     this.#mostRefusals = isDoor && role === 'guest' ? 1 : MOST_REFUSALS;
     this.#losesSlotInRestart = role === 'host' && by === 'slot' && !signed;
-    this.#credentials = { appID: id, side: role === 'host' ? 'A' : 'B', sid: randomId(16) };
+    this.#credentials = {
+      appID: id,
+      side: role === 'host' ? 'A' : 'B',
+      sid: entered?.sid ?? randomId(SID_BYTES),
+    };
     this.#capabilities = new ServerCapabilities((signal) => routes.ice(this.#credentials, signal), context);
   }
 
@@ -74,8 +104,8 @@ class SignalingBackend implements RoomBackend {
     this.onRejoin?.();
   }
 
-  services(signal: AbortSignal): Promise<Services> {
-    return this.#capabilities.get(signal);
+  services(signal: AbortSignal, atOnce?: boolean): Promise<Services> {
+    return atOnce ? Promise.resolve(this.#capabilities.known) : this.#capabilities.get(signal);
   }
 
   openRelay(link: number, signal: AbortSignal): Promise<Socket> {
@@ -88,6 +118,7 @@ class SignalingBackend implements RoomBackend {
 
     const frame = decodeJson(Foreign, text);
     if (!frame || frame.nt !== undefined) return;
+    if (frame.type === 'room_full') room.expectPeer();
     if (frame.type === 'welcome') {
       const hint = 'Put mailbox+ before its ws:// or wss:// address.';
       room.refuse(new NtError('signaling', `The server at ${serverName} is a mailbox server.`, { hint }));

@@ -6,7 +6,7 @@ import { derivedRoomId, randomSlot } from '../ids.js';
 import type { Network } from '../network.js';
 import { CODE_LIFETIME_MS, type PeerRoom } from '../peer-room.js';
 import type { Hosted, Rendezvous } from '../room.js';
-import { enterRoom, type SignalingRoomRequest } from './enter-room.js';
+import { enterBySlot, enterRoom, type SignalingRoomRequest } from './enter-room.js';
 import { Routes } from './routes.js';
 
 /** Nobody keeps picked slots apart, so they are longer than issued ones. */
@@ -61,12 +61,16 @@ export function signalingRendezvous(
     return { room, slot };
   }
 
+  async function redeemAndEnter(slot: string, signal: AbortSignal): Promise<PeerRoom> {
+    const id = (await routes.redeem(slot, signal)) ?? derivedRoomId('slot', slot);
+    return enter({ id, role: 'guest', by: 'slot' }, signal);
+  }
+
   return {
     issue: (signal) => host(() => issue(signal), signal),
 
     async redeem(slot, signal) {
-      const id = (await routes.redeem(slot, signal)) ?? derivedRoomId('slot', slot);
-      const room = await enter({ id, role: 'guest', by: 'slot' }, signal);
+      const room = (await enterBySlot(slot, routes, context, signal)) ?? (await redeemAndEnter(slot, signal));
       return room.expectHost(signal);
     },
 

@@ -7,6 +7,7 @@ import type { Answer, Network, Socket } from '../network.js';
 import { CODE_LIFETIME_MS, unknownCode } from '../peer-room.js';
 import { refusal } from '../refusal.js';
 import type { Services } from '../room.js';
+import { readRedeemed, type RedeemedSocket } from './redeem-socket.js';
 
 const MAX_ICE_SERVERS = 16;
 
@@ -77,6 +78,22 @@ export class Routes {
     // A slot shorter than any that the server issues is a bad request to it.
     if (answer.status === 410 || (answer.status === 400 && slot.length < 4)) throw unknownCode();
     return this.#read(Redeemed, answer)?.appID;
+  }
+
+  /**
+   * Redeems a slot in the request that opens side B of its room. Any other refusal than 410 has spent nothing,
+   * and gives `undefined`: the usual way then works, or says why not.
+   */
+  async redeemInSocket(slot: string, sid: string, signal: AbortSignal): Promise<RedeemedSocket | undefined> {
+    const { base, api } = this.#address;
+    if (!this.#network.showsRefusals || api.href !== base.href) return undefined;
+    return promptly(this.#context, signal, async (signal) => {
+      const url = asSocketUrl(route(base, 'ws', { code: slot, side: 'B', sid }));
+      const opened = await this.#network.socket(url, signal);
+      if (!('status' in opened)) return readRedeemed(opened, signal);
+      if (opened.status === 410) throw unknownCode();
+      return undefined;
+    });
   }
 
   /** What the server offers. TURN credentials come only with `credentials`. */

@@ -54,15 +54,19 @@ export const failure = (promise) =>
 /** A TCP forwarder that counts connections, and can cut its clients off without the server noticing. */
 export async function cable(port, finished) {
   const pairs = [];
+  let said = '';
   const server = createServer((client) => {
     const upstream = connect(port, '127.0.0.1').on('error', () => client.destroy());
     client.pipe(upstream).pipe(client);
+    client.on('data', (bytes) => (said += bytes.toString('latin1', 0, 200)));
     pairs.push({ client, upstream });
   });
   const ends = await listen(server, finished);
   return {
     ...ends,
     connections: () => pairs.length,
+    /** The start of each chunk that clients have sent. */
+    said: () => said,
     /** Returns a function that lets the server notice. */
     strand() {
       const stranded = [...pairs];

@@ -21,6 +21,30 @@ export function roomContract(start) {
     expect([await b.next(), await b.next()]).toEqual([ROOM_FULL, 'offer']);
   });
 
+  test('a code in place of the appID is redeemed once, and the room is named first', async () => {
+    const [one, two] = await start();
+    const { code, appID } = await mint(one);
+    const a = await join(one, credentialsFor(appID, 'A'));
+    a.ws.on('message', () => a.send('start'));
+    const b = await join(two, { code, side: 'B', sid: 'secret' });
+    expect(JSON.parse(await b.next())).toEqual({ type: 'redeemed', appID });
+    expect([await b.next(), await b.next()]).toEqual([ROOM_FULL, 'start']);
+    expect([(await join(one, { code, side: 'B' })).status, (await redeem(two, code)).status]).toEqual([
+      410, 410,
+    ]);
+  });
+
+  test('a refused socket spends no code, and wrong codes count as failed redeems', async () => {
+    const [url] = await start({ limits: { failedRedeemsPerAddress: 2 } });
+    const { code } = await mint(url);
+    const statusOf = async (query) => (await join(url, { side: 'B', ...query })).status;
+    expect([await statusOf({ code, side: 'C' }), await statusOf({ code: '12' })]).toEqual([400, 400]);
+    expect(await statusOf({ code })).toBe(101);
+    const guesses = [];
+    for (const code of ['100001', '100002', '100003']) guesses.push(await statusOf({ code }));
+    expect(guesses).toEqual([410, 410, 429]);
+  });
+
   test('every spelling of a UUID is the same room', async () => {
     const [one, two] = await start();
     const a = await join(one);

@@ -74,6 +74,7 @@ export function nodeNetwork({ headers, proxyFor, patienceMs, address }: NetworkS
 
   return {
     patienceMs,
+    showsRefusals: true,
 
     request: (url, init, signal) => reach(url, signal, (url, way) => request(url, way, init, signal)),
 

@@ -137,7 +137,7 @@ function withUnread(room: Room, unread: Uint8Array[]): Room {
     receive: async (signal) => unread.shift() ?? room.receive(signal),
     send: (message) => room.send(message),
     met: (signal) => room.met(signal),
-    services: (signal) => room.services(signal),
+    services: (signal, atOnce) => room.services(signal, atOnce),
     openRelay: (link, signal) => room.openRelay(link, signal),
     probe: () => room.probe(),
     close: () => room.close(),
