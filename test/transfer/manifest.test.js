@@ -13,7 +13,9 @@ test('a long list is kept packed, and gives the same pages and entries', () => {
   }
   for (const page of packed.pages()) received.addPage(page);
   expect(packedPages).toBeGreaterThan(5);
-  expect(Buffer.concat([...packed.pages()]).equals(Buffer.concat([...plain.pages()]))).toBe(true);
+  const textOf = (manifest) =>
+    Array.from(manifest.pages(), (page) => Buffer.from(page).toString()).join('\n');
+  expect(textOf(packed) === textOf(plain)).toBe(true);
   expect(JSON.stringify([...received]) === JSON.stringify([...plain])).toBe(true);
 });
 

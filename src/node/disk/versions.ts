@@ -64,8 +64,11 @@ export class Versions {
   #openPage(number: number): Float64Array {
     const page = this.#closeOldest() ?? new Float64Array(PAGE_ENTRIES * FIELDS);
     const packed = this.#packed.get(number);
-    if (packed) new Uint8Array(page.buffer).set(packer.unpack(packed));
-    else page.fill(NaN);
+    if (packed) {
+      const bytes = packer.unpack(packed, page.byteLength);
+      new Uint8Array(page.buffer).set(bytes);
+      packer.release(bytes);
+    } else page.fill(NaN);
     this.#open.set(number, page);
     return page;
   }

@@ -1,20 +1,22 @@
 import { createHash } from 'node:crypto';
 import { promisify } from 'node:util';
-import { deflateRaw, deflateRawSync, inflateRaw, inflateRawSync } from 'node:zlib';
+import { constants, deflateRaw, deflateRawSync, inflateRaw, inflateRawSync } from 'node:zlib';
 import type { Codec } from '../../transfer/index.js';
 import type { Packer } from '../../transfer/manifest/pages.js';
+import { free } from '../free.js';
 
 /** The fastest level. Higher ones save a little more and cannot keep up with a good link. */
 const DEFLATE_LEVEL = 1;
 /** Each chunk of output is a trip to the thread pool. */
 const CHUNK_BYTES = 256 * 1024;
-/** A page of a list fits into one such chunk. */
-const PAGE_CHUNK_BYTES = 48 * 1024;
 
 export const packer: Packer = {
   // A copy, since zlib's result is a view of a larger buffer.
   pack: (bytes) => new Uint8Array(deflateRawSync(bytes, { level: DEFLATE_LEVEL })),
-  unpack: (packed) => inflateRawSync(packed, { chunkSize: PAGE_CHUNK_BYTES }),
+  // With a byte to spare, zlib needs no second chunk.
+  unpack: (packed, length) =>
+    inflateRawSync(packed, { chunkSize: Math.max(length + 1, constants.Z_MIN_CHUNK) }),
+  release: free,
 };
 
 /** zlib works in the thread pool, which leaves the main thread to the tunnel. */

@@ -125,6 +125,7 @@ export class Manifest implements Iterable<Entry> {
     this.#pages.add(page);
   }
 
+  /** Each is valid until the next is asked for. */
   pages(): Iterable<Uint8Array> {
     this.#closePage();
     return this.#pages;

@@ -96,7 +96,11 @@ async function receiveManifest(
 ): Promise<Manifest> {
   checkEntryCount(entries);
   const manifest = new Manifest(packer);
-  while (manifest.length < entries) manifest.addPage((await expect(channel, 'page')).body);
+  while (manifest.length < entries) {
+    const { body } = await expect(channel, 'page');
+    manifest.addPage(body);
+    packer?.release(body);
+  }
   if (entries === 0 || manifest.length > entries) throw violation('a wrong count of entries');
   if (kind !== 'files' && (entries > 1 || manifest.counts.file !== 1))
     throw violation(`${kind} that is not one file`);

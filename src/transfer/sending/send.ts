@@ -116,7 +116,11 @@ async function offerAndSend(
         update: sha256 && reader && true,
       }),
     );
-    for (const page of manifest.pages()) await send(encodeBytes('page', page));
+    for (const page of manifest.pages()) {
+      const message = encodeBytes('page', page);
+      await send(message);
+      codec.packer?.release(message);
+    }
     const { held, codecs, ...agreed } = parse('accept', await expect(channel, 'accept'));
     startSkipping(agreed.keepGoing === true);
     const kept = await agreeOnKept(held);
