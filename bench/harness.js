@@ -8,6 +8,15 @@ export const MACHINE = `${availableParallelism()} cores of ${cpus()[0].model.tri
 
 export const median = (values) => values.toSorted((x, y) => x - y)[Math.floor(values.length / 2)];
 
+export const megabytes = (bytes) => `${Math.round(bytes / 1e6)} MB`;
+export const verdict = (met) => (met ? 'met' : '**missed**');
+
+const MEMORY_TARGET_BYTES = 150e6;
+
+export const describeMemory = (bytes) =>
+  `The most memory that one nt process took was ${megabytes(bytes)}. ` +
+  `The target is ${megabytes(MEMORY_TARGET_BYTES)}: ${verdict(bytes < MEMORY_TARGET_BYTES)}.`;
+
 /** Runs `work(finished)`. Whatever it passes to `finished` is called at the end, also after Ctrl-C or the deadline. */
 export async function withCleanup(minutes, work) {
   const endings = [];

@@ -1,13 +1,14 @@
 // Shows how time and peak memory grow with the job: whole processes on loopback, every result checked.
 //
-//   node bench/scale.js [files] [pipe] [--million] [--runs N] [--dir FOLDER]
+//   node bench/scale.js [files] [pipe] [--million] [--runs N] [--dir FOLDER] [--no-times] [--write]
 //
+// --write puts the table into docs/. On a busy machine add --no-times: only the memory means something there.
 // It needs GNU time, for peak memory.
 import { execFileSync, spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import * as fs from 'node:fs';
-import { cpus, tmpdir } from 'node:os';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
@@ -15,6 +16,7 @@ import { pipeline } from 'node:stream/promises';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { crc32 } from 'node:zlib';
+import { describeMemory, MACHINE, markdown, median, megabytes, writeFigures } from './harness.js';
 
 const NT = fileURLToPath(new URL('../bin/nt.js', import.meta.url));
 const MIB = 2 ** 20;
@@ -28,13 +30,19 @@ const { values: flags, positionals } = parseArgs({
     million: { type: 'boolean' },
     runs: { type: 'string', default: '3' },
     dir: { type: 'string', default: tmpdir() },
+    'no-times': { type: 'boolean' },
+    write: { type: 'boolean' },
   },
 });
 const runs = Number(flags.runs);
 if (!(runs >= 1) || positionals.some((name) => !['files', 'pipe'].includes(name))) {
-  console.error('Usage: node bench/scale.js [files] [pipe] [--million] [--runs N] [--dir FOLDER]');
+  console.error(
+    'Usage: node bench/scale.js [files] [pipe] [--million] [--runs N] [--dir FOLDER] [--no-times] [--write]',
+  );
   process.exit(2);
 }
+if (flags.write && (!flags.million || positionals.length > 0))
+  throw new Error('--write needs every job, and --million.');
 
 const work = fs.mkdtempSync(join(flags.dir, 'nt-scale-'));
 const running = new Set();
@@ -44,7 +52,7 @@ process.on('exit', () => {
   fs.rmSync(work, { recursive: true, force: true, maxRetries: 3 });
 });
 
-/** Starts one side. `peak` resolves with its most memory in MB, once it has exited with 0. */
+/** Starts one side. `peak` resolves with its most memory in bytes, once it has exited with 0. */
 function start(command, ...args) {
   const inherited = Object.entries(process.env).filter(([name]) => !/^NT_|_proxy$/i.test(name));
   const env = { ...Object.fromEntries(inherited), NT_INTERFACE: '127.0.0.1', NT_CONFIG: join(work, 'none') };
@@ -53,7 +61,7 @@ function start(command, ...args) {
   child.on('spawn', () => running.add(child)).on('exit', () => running.delete(child));
   const peak = Promise.all([once(child, 'exit'), text(child.stderr)]).then(([[status], said]) => {
     if (status !== 0) throw new Error(`nt ${command} failed:\n${said}`);
-    return (Number(said.trim().split('\n').at(-1)) * 1024) / 1e6;
+    return Number(said.trim().split('\n').at(-1)) * 1024;
   });
   return { child, peak };
 }
@@ -64,12 +72,12 @@ async function measure(from, to, drive) {
   const sender = start('send', from);
   const [line] = await once(createInterface(sender.child.stdout), 'line');
   const receiver = start('recv', line.replace('Code: ', ''), to);
-  const [senderMB, receiverMB] = await Promise.all([
+  const [senderBytes, receiverBytes] = await Promise.all([
     sender.peak,
     receiver.peak,
     drive?.(sender.child.stdin, receiver.child.stdout),
   ]);
-  return { seconds: (performance.now() - begun) / 1000, senderMB, receiverMB };
+  return { seconds: (performance.now() - begun) / 1000, senderBytes, receiverBytes };
 }
 
 const folderOf = (index) => `d${Math.floor(index / FILES_PER_FOLDER)}`;
@@ -114,28 +122,44 @@ function pipeCase(gibibytes) {
     });
 }
 
-const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+const COLUMNS = [
+  ...(flags['no-times'] ? [] : [{ title: 'Time', key: 'seconds', show: (time) => `${time.toFixed(1)} s` }]),
+  { title: 'Sender, peak', key: 'senderBytes', show: megabytes },
+  { title: 'Receiver, peak', key: 'receiverBytes', show: megabytes },
+];
+const rows = [];
+let mostBytes = 0;
 
-/** Prints a row for each size, with each figure's ratio to that of the row above. */
+/** Adds a row for each size, with each figure's ratio to that of the row above. */
 async function series(sizes, unit, prepare) {
   let above;
   for (const size of sizes) {
     const run = prepare(size);
     const results = [];
     while (results.length < runs) results.push(await run());
-    const row = ['seconds', 'senderMB', 'receiverMB'].map((key) => median(results.map((one) => one[key])));
-    const cells = row.map((value, at) => {
-      const figure = at === 0 ? `${value.toFixed(1)} s` : `${value.toFixed(0)} MB`;
-      return above ? `${figure} (${(value / above[at]).toFixed(2)}×)` : figure;
-    });
-    console.log(`| ${size.toLocaleString('en')} ${unit} | ${cells.join(' | ')} |`);
+    mostBytes = Math.max(mostBytes, ...results.flatMap((one) => [one.senderBytes, one.receiverBytes]));
+    const row = COLUMNS.map(({ key }) => median(results.map((one) => one[key])));
+    const cells = COLUMNS.map(
+      ({ show }, at) => show(row[at]) + (above ? ` (${(row[at] / above[at]).toFixed(2)}×)` : ''),
+    );
+    rows.push(`| ${size.toLocaleString('en')} ${unit} | ${cells.join(' | ')} |`);
+    console.error(rows.at(-1));
     above = row;
   }
 }
 
 const wanted = (name) => positionals.length === 0 || positionals.includes(name);
-console.log(`${cpus().length} cores of ${cpus()[0].model}, Node ${process.version}, median of ${runs}.`);
-console.log('Each job is ten times the one above it of its kind, and the ratios are to that one.\n');
-console.log('| Job | Time | Sender, peak | Receiver, peak |\n| --- | --- | --- | --- |');
 if (wanted('files')) await series([1e4, 1e5, ...(flags.million ? [1e6] : [])], 'files', filesCase);
 if (wanted('pipe')) await series([1, 10], 'GiB through a pipe', pipeCase);
+
+const figures = await markdown(`
+${MACHINE}. ${runs === 1 ? 'Single runs' : `Medians of ${runs} runs`}. Each ratio is to the row above, a job a tenth the size.
+
+| Job | ${COLUMNS.map(({ title }) => title).join(' | ')} |
+| --- |${' --- |'.repeat(COLUMNS.length)}
+${rows.join('\n')}
+
+${describeMemory(mostBytes)}
+`);
+console.log(figures);
+if (flags.write) writeFigures('performance.md', 'scale', figures);

@@ -1,6 +1,15 @@
 // What is measured, and what each figure should come to. A ratio is the yardstick's time over nt's.
 import { changedTree } from './changed-tree.js';
-import { bareEngine, croc, nt, ntWithWormhole, plainCopy, william, wormhole } from './contenders.js';
+import {
+  bareEngine,
+  croc,
+  nt,
+  ntWithWormhole,
+  plainCopy,
+  sealedCopy,
+  william,
+  wormhole,
+} from './contenders.js';
 import { logText, randomFile, smallFiles } from './inputs.js';
 import { bareChannel, ntFromPage, ntToPage } from './page/contenders.js';
 import { openPageTrack } from './page/track.js';
@@ -30,6 +39,7 @@ export const CASES = {
     input: randomFile(1024 * MIB),
     rows: [
       { ours: auto, against: PEERS, target: 2.4 },
+      { ours: auto, against: [sealedCopy], target: 0.9 },
       { ours: auto, against: [plainCopy] },
       { ours: auto, against: [rsync()] },
       { ours: pq, against: [auto], target: 0.9 },
@@ -122,5 +132,3 @@ export const CASES = {
     })),
   },
 };
-
-export const MEMORY_TARGET_BYTES = 150e6;

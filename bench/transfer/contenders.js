@@ -89,4 +89,5 @@ function yardstick(name, script) {
 }
 
 export const plainCopy = yardstick('plain TCP copy', 'plain-copy.js');
+export const sealedCopy = yardstick('bare AES-GCM copy', 'sealed-copy.js');
 export const bareEngine = yardstick('bare node-datachannel', 'bare-engine.js');

@@ -1,12 +1,18 @@
 import { writeFileSync } from 'node:fs';
-import { inDocs, MACHINE, markdown, median, writeFigures } from '../harness.js';
-import { MEMORY_TARGET_BYTES } from './cases.js';
+import {
+  describeMemory,
+  inDocs,
+  MACHINE,
+  markdown,
+  median,
+  megabytes,
+  verdict,
+  writeFigures,
+} from '../harness.js';
 import { chart } from './chart.js';
 
 const timesOf = (outcomes) => outcomes.map(({ seconds }) => seconds);
-const megabytes = (bytes) => `${Math.round(bytes / 1e6)} MB`;
 const peakOf = (outcomes) => Math.max(...outcomes.map(({ peakBytes }) => peakBytes));
-const verdict = (met) => (met ? 'met' : '**missed**');
 
 function ratioRows({ title, rows, results }) {
   const time = (contender) => median(timesOf(results.get(contender)));
@@ -54,7 +60,7 @@ ${MACHINE}. Medians of ${runs} runs. A speed of 2 means half the time.
 | --- | --- | --- | --- | --- |
 ${measured.flatMap(ratioRows).join('\n')}
 
-The most memory that one nt process took was ${megabytes(peakOf(ours))}. The target is ${megabytes(MEMORY_TARGET_BYTES)}: ${verdict(peakOf(ours) < MEMORY_TARGET_BYTES)}.
+${describeMemory(peakOf(ours))}
 
 ${measured.flatMap(describeShare).join('\n')}
 | Case | Program | Seconds, with their range | Peak memory |
