@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { type AddressInfo, connect, createServer, isIP, type Server, type Socket } from 'node:net';
+import { type AddressInfo, connect, createServer, isIP, type OnReadOpts, type Server, Socket } from 'node:net';
 import { systemClock } from '../../base/clock.js';
 import { NtError } from '../../base/errors.js';
 import { within } from '../../base/waiting.js';
@@ -7,7 +7,6 @@ import { FramedLink } from '../../links/framing.js';
 import { type Address, MOST_ADDRESSES } from '../../links/signals.js';
 import type { TcpOpener, TcpPort } from '../../links/tcp.js';
 import { MOST_QUEUED_BYTES } from '../../tunnel/credit.js';
-import { free } from '../free.js';
 import { firstToSucceed } from './first-to-succeed.js';
 import { canReach, directAddresses, isLinkLocal, linkLocalAddresses, withZone } from './interfaces.js';
 import { fixedPorts } from './ports.js';
@@ -18,21 +17,16 @@ type Route = { host: string; localAddress?: string };
 
 const CONNECT_WITHIN_MS = 4000;
 
-/** Every outgoing socket reads into this, and its link has copied or used the bytes before the next read. */
+/** Every link's socket reads into this, and its link has copied or used the bytes before the next read. */
 let readBuffer: Buffer | undefined;
 const READ_BYTES = 1024 * 1024;
 
 /** Direct TCP, on the one interface `only` or on all. */
 export function tcpOn(only: string | undefined, settings: PortSettings = {}): TcpOpener {
   return async (accept) => {
-    const port = await listenOn(only, settings, (socket) => {
-      const link = linkOver(socket);
-      socket.on('data', (chunk: Buffer) => {
-        link.push(chunk);
-        free(chunk);
-      });
-      accept(link);
-    });
+    const port = await listenOn(only, settings, (accepted) =>
+      accept(linkOver((onread) => reopen(accepted, onread)).link),
+    );
     return { ...port, connect: (address, signal) => dialPeer(address, only, openLink, signal) };
   };
 }
@@ -103,19 +97,7 @@ function routesTo(host: string, only: string | undefined): Route[] {
 }
 
 async function openLink(route: Route & { port: number }, signal: AbortSignal): Promise<FramedLink> {
-  const buffer = (readBuffer ??= Buffer.allocUnsafeSlow(READ_BYTES));
-  const socket = connect({
-    ...route,
-    noDelay: true,
-    onread: {
-      buffer,
-      callback(size) {
-        link.push(buffer.subarray(0, size));
-        return true;
-      },
-    },
-  });
-  const link = linkOver(socket);
+  const { link, socket } = linkOver((onread) => connect({ ...route, noDelay: true, onread }));
   const late = (): NtError => new NtError('no-link', `no answer from ${route.host}`);
   try {
     await within({ clock: systemClock, ms: CONNECT_WITHIN_MS, late }, signal, () => once(socket, 'connect'));
@@ -126,7 +108,26 @@ async function openLink(route: Route & { port: number }, signal: AbortSignal): P
   }
 }
 
-function linkOver(socket: Socket): FramedLink {
+/**
+ * An accepted socket reads 64 KiB at a time, each into a new buffer, and only a new socket takes `onread`.
+ * So the connection moves into one, by the undocumented `handle` with which Node's server made the first.
+ */
+function reopen(accepted: Socket & { _handle?: unknown }, onread: OnReadOpts): Socket {
+  const options = { handle: accepted._handle, onread, readable: true, writable: true };
+  accepted._handle = null;
+  accepted.destroy();
+  return new Socket(options);
+}
+
+function linkOver(open: (onread: OnReadOpts) => Socket): { link: FramedLink; socket: Socket } {
+  const buffer = (readBuffer ??= Buffer.allocUnsafeSlow(READ_BYTES));
+  const socket = open({
+    buffer,
+    callback(size) {
+      link.push(buffer.subarray(0, size));
+      return true;
+    },
+  });
   const link: FramedLink = new FramedLink('tcp', {
     write(parts) {
       if (socket.writableLength > MOST_QUEUED_BYTES) return link.end('the other side does not read');
@@ -138,5 +139,5 @@ function linkOver(socket: Socket): FramedLink {
   });
   socket.on('error', (error) => link.end(error.message));
   socket.on('end', () => link.end('closed by the other side'));
-  return link;
+  return { link, socket };
 }
