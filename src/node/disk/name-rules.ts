@@ -56,7 +56,9 @@ export function localName(name: string, isFolder: boolean, number: number, rules
 
 /** Whether shortening some other name could give this one. A cut is never deeper than one character. */
 export function isNearlyFull(name: string, rules: NameRules): boolean {
-  return lengthIn(name, rules) > MAX_NAME_UNITS - 4;
+  const most = MAX_NAME_UNITS - 4;
+  // A UTF-16 unit takes at most three bytes, and counting them is slow.
+  return name.length * 3 > most && lengthIn(name, rules) > most;
 }
 
 /** Keeps a top-level item from being taken for a part or a claim, and so destroyed, by a later transfer. */

@@ -54,6 +54,7 @@ export async function finish(
 
   for (const local of layout.manifest.counts.folder > 0 ? layout.entries() : []) {
     const { entry, path, root, leaving } = local;
+    if (entry.kind === 'file') continue;
     if (signal.aborted) throw abortError(signal);
     await claim.guard();
     if (entry.kind === 'link') await makeLink(context, local, renamed).catch(cannot(`write "${entry.path}"`));
