@@ -51,7 +51,7 @@ export class LinkState {
   readonly link: Link;
   readonly #owner: LinkOwner;
   #state: State;
-  #flights: { serial: number; number: number; bytes: number; sentAt: number }[] = [];
+  #flights: { serial: number; number: number; bytes: number; queuedBytes: number; sentAt: number }[] = [];
   #serial = 0;
   #earlySent = 0;
   #echo = 0;
@@ -102,8 +102,8 @@ export class LinkState {
 
   sendRecord({ number, sealed, bytes }: SealedRecord): void {
     const serial = ++this.#serial;
-    this.#flights.push({ serial, number, bytes, sentAt: this.#owner.clock.now() });
-    this.window.sent(bytes);
+    const queuedBytes = this.window.sent(bytes);
+    this.#flights.push({ serial, number, bytes, queuedBytes, sentAt: this.#owner.clock.now() });
     this.link.send(recordFrame(serial, number, sealed));
   }
 
@@ -210,7 +210,7 @@ export class LinkState {
     }
     const pending = this.#flights.findIndex(({ serial }) => serial > status.echo);
     const landed = this.#flights.splice(0, pending < 0 ? Infinity : pending);
-    for (const { bytes, sentAt } of landed) this.window.landed(bytes, now - sentAt);
+    for (const { bytes, queuedBytes, sentAt } of landed) this.window.landed(bytes, queuedBytes, now - sentAt);
     const numbers = landed.map(({ number }) => number);
     this.#owner.status(status, numbers);
     this.#inTurn(() => {

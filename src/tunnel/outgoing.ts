@@ -5,7 +5,7 @@ import { acknowledges } from './incoming.js';
 import type { LinkState, SealedRecord } from './link-state.js';
 import { BufferPool } from './buffer-pool.js';
 
-/** A record straggles once it has been out this much longer than an idle link takes twice over. */
+/** A record straggles once it has been out this much longer than another link would take twice over. */
 const STRAGGLER_SLACK_MS = 50;
 
 interface Kept extends SealedRecord {
@@ -124,5 +124,6 @@ function roomiest(links: readonly LinkState[]): LinkState | undefined {
 
 /** A copy takes the place of a new record, so it is made less readily while there are new ones. */
 function patienceMs({ window }: LinkState, busy: boolean): number {
-  return (2 * window.latencyMs + STRAGGLER_SLACK_MS) * (busy ? 3 : 1);
+  const expectedMs = Math.max(window.roundTripMs, window.load * window.latencyMs);
+  return (2 * expectedMs + STRAGGLER_SLACK_MS) * (busy ? 3 : 1);
 }

@@ -5,6 +5,9 @@ const KIB = 1024;
 const FIRST_WINDOW_BYTES = 512 * KIB;
 const LEAST_WINDOW_BYTES = 64 * KIB;
 
+/** On a shorter path a link recovers from loss at once. */
+export const LONG_PATH_MS = 8;
+
 /** More in flight than this gains nothing on a short path, and costs memory and cache. */
 const SHORT_PATH_WINDOW_BYTES = 4096 * KIB;
 const MOST_BYTES_PER_MS = 256 * KIB;
@@ -19,7 +22,7 @@ const GROWTH: Record<Path, { onTime: number; late: number }> = {
   // Doubling floods the path's buffer, and after losing that many packets at once SCTP crawls for a minute.
   webrtc: { onTime: 1 / 2, late: 1 / 32 },
 };
-/** An answer that takes longer than this has waited in a queue. */
+/** On a long path, an answer that takes longer than this has waited in a queue. On a short one, every answer does. */
 const LATE_ROUND_TRIPS = 1.35;
 
 /**
@@ -57,23 +60,27 @@ export class Window {
     return this.#latencyMs;
   }
 
-  sent(bytes: number): void {
-    this.#inFlight += bytes;
+  /** Returns how much is now in flight, which `landed` takes as `queuedBytes`. */
+  sent(bytes: number): number {
+    return (this.#inFlight += bytes);
   }
 
-  landed(bytes: number, afterMs: number): void {
+  landed(bytes: number, queuedBytes: number, afterMs: number): void {
     this.#roundTripMs = Math.min(this.#roundTripMs, afterMs);
     this.#latencyMs += (afterMs - this.#latencyMs) / 4;
     const most = Math.min(
       BUFFER_BYTES,
       Math.max(SHORT_PATH_WINDOW_BYTES, this.#roundTripMs * MOST_BYTES_PER_MS),
     );
-    if (afterMs > 2 * this.#roundTripMs + QUEUE_MS)
-      this.#size = Math.max(LEAST_WINDOW_BYTES, this.#size - bytes / 2);
-    else if (this.load >= 0.5) {
-      const growth = GROWTH[this.#path][afterMs > LATE_ROUND_TRIPS * this.#roundTripMs ? 'late' : 'onTime'];
-      this.#size = Math.min(most, this.#size + bytes * growth);
-    }
+    const allowedMs = 2 * this.#roundTripMs + QUEUE_MS;
+    if (queuedBytes >= this.#size / 2) {
+      const isLate = this.#roundTripMs >= LONG_PATH_MS && afterMs > LATE_ROUND_TRIPS * this.#roundTripMs;
+      const growth = GROWTH[this.#path][isLate ? 'late' : 'onTime'];
+      // What the link delivers in the time allowed, at the rate that this record saw.
+      const fitting = (queuedBytes * allowedMs) / afterMs;
+      this.#size = Math.min(most, this.#size + bytes * growth, fitting);
+    } else if (afterMs > allowedMs) this.#size -= bytes / 2;
+    this.#size = Math.max(LEAST_WINDOW_BYTES, this.#size);
     this.#inFlight -= bytes;
   }
 }
