@@ -150,6 +150,13 @@ test('the three ciphers agree, and each refuses a wrong tag', async () => {
   }
 });
 
+test('WebCrypto has read its input at once, also while its key is still being imported', async () => {
+  const [key, nonce, reused] = [Buffer.alloc(32, 1), Buffer.alloc(12, 2), Buffer.from(MESSAGES[0])];
+  const sealing = webCipher(crypto.subtle)(key).seal(nonce, reused);
+  reused.fill(0xff);
+  expect(Buffer.concat(await sealing)).toEqual(Buffer.concat(await nodeCipher(key).seal(nonce, MESSAGES[0])));
+});
+
 test('a flood of made-up repeats draws one status', async () => {
   const { clock, a, b, connect } = world();
   const [, far] = connect();

@@ -34,11 +34,9 @@ export const ntToPage = (context) => ({
     await button(page, 'Connect').click();
     const accept = await button(page, 'Accept').elementHandle();
     const download = page.waitForEvent('download', { timeout: 0 });
-    const seconds = await secondsBetween(
-      accept.evaluate((element) => element.click()),
-      sender.event('done'),
-    );
-    await (await download).saveAs(copy);
+    const clicked = accept.evaluate((element) => element.click());
+    const [seconds, file] = await Promise.all([secondsBetween(clicked, sender.event('done')), download]);
+    await file.saveAs(copy);
     return seconds;
   },
 });

@@ -2,6 +2,7 @@ import { NtError } from '../../base/errors.js';
 import type { Source } from '../ends.js';
 import { Manifest } from '../manifest/manifest.js';
 import { byName, numbered, toSafeName, UniqueNames } from '../manifest/names.js';
+import { ReadAhead } from './read-ahead.js';
 
 export interface BlobItem {
   /** Its path within the offer, with `/` between names. The folders on the way need no item of their own. */
@@ -61,6 +62,7 @@ export function blobSource(items: Iterable<BlobItem>): Source {
   if (manifest.length === 0) throw new NtError('usage', 'There is nothing to send.');
 
   let index = 0;
+  let reader: ReadAhead | undefined;
   async function read(into: Uint8Array, position: number): Promise<number> {
     const end = Math.min(position + into.length, manifest.bytes);
     const reads: Promise<void>[] = [];
@@ -68,8 +70,9 @@ export function blobSource(items: Iterable<BlobItem>): Source {
     for (let file = files[index]; file && file.start < end; file = files[++index]) {
       const from = Math.max(position - file.start, 0);
       const to = Math.min(end - file.start, file.blob.size);
-      if (from < to)
-        reads.push(copy(file.path, file.blob.slice(from, to), into.subarray(file.start + from - position)));
+      if (reader?.blob !== file.blob) reader = new ReadAhead(file.blob);
+      const part = into.subarray(file.start + from - position, file.start + to - position);
+      if (from < to) reads.push(reader.read(part, from).catch(unreadable(file.path)));
       if (file.start + file.blob.size >= end) break;
     }
     await Promise.all(reads);
@@ -79,11 +82,8 @@ export function blobSource(items: Iterable<BlobItem>): Source {
   return { kind: 'files', manifest, read, close: () => Promise.resolve() };
 }
 
-async function copy(path: string, blob: Blob, into: Uint8Array): Promise<void> {
-  const unreadable = (cause?: unknown): never => {
+function unreadable(path: string): (cause: unknown) => never {
+  return (cause) => {
     throw new NtError('disk', `Cannot read "${path}": it was changed, moved or removed.`, { cause });
   };
-  const bytes = new Uint8Array(await blob.arrayBuffer().catch(unreadable));
-  if (bytes.length !== blob.size) unreadable();
-  into.set(bytes);
 }

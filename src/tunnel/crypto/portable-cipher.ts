@@ -8,15 +8,18 @@ export async function portableCipher(): Promise<Cipher> {
 
 export function webCipher(subtle: SubtleCrypto): Cipher {
   return (raw) => {
-    const key = subtle.importKey('raw', new Uint8Array(raw), 'AES-GCM', false, ['encrypt', 'decrypt']);
+    let key: CryptoKey | undefined;
+    const importing = subtle.importKey('raw', new Uint8Array(raw), 'AES-GCM', false, ['encrypt', 'decrypt']);
     const run = async (
       way: 'encrypt' | 'decrypt',
       nonce: Uint8Array,
       input: Uint8Array,
     ): Promise<Uint8Array> => {
-      // Copied now, because the caller's buffer may be reused while the key is awaited.
-      const [iv, data] = [new Uint8Array(nonce), new Uint8Array(input)];
-      return new Uint8Array(await subtle[way]({ name: 'AES-GCM', iv }, await key, data));
+      // WebCrypto reads its input at once, but the caller's buffer may be reused while the key is awaited.
+      const iv = new Uint8Array(nonce);
+      const data = key ? (input as Uint8Array<ArrayBuffer>) : new Uint8Array(input);
+      key ??= await importing;
+      return new Uint8Array(await subtle[way]({ name: 'AES-GCM', iv }, key, data));
     };
     return {
       seal: async (nonce, plain) => [await run('encrypt', nonce, plain)],

@@ -17,7 +17,7 @@ export const PATH_NAMES: Record<Path, string> = {
   relay: 'Through the relay, still encrypted',
 };
 
-const REDRAW_MS = 250;
+const REDRAW_MS = 500;
 const RECONNECTING = 'Connection lost. Reconnecting…';
 
 /** Draws `status`, which the caller goes on changing, until another screen is shown. */
