@@ -1,5 +1,13 @@
 import { once } from 'node:events';
-import { type AddressInfo, connect, createServer, isIP, type OnReadOpts, type Server, Socket } from 'node:net';
+import {
+  type AddressInfo,
+  connect,
+  createServer,
+  isIP,
+  type OnReadOpts,
+  type Server,
+  Socket,
+} from 'node:net';
 import { systemClock } from '../../base/clock.js';
 import { NtError } from '../../base/errors.js';
 import { within } from '../../base/waiting.js';
