@@ -17,11 +17,10 @@ exports.run = () => {
   script.runInThisContext()(createRequire(BUNDLE), BUNDLE);
 };
 
-/** Writes the bundle as one function in ASCII, which is read without decoding, and the cache of all its code. */
+/** Writes the bundle, whose code must be ASCII, and the cache of all its functions. */
 exports.write = (code) => {
-  const escape = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
   mkdirSync(dirname(BUNDLE), { recursive: true });
-  writeFileSync(BUNDLE, `(function (require, __filename) {${code.replace(/[\x80-\uffff]/g, escape)}\n})`);
+  writeFileSync(BUNDLE, `(function (require, __filename) {${code}\n})`);
   // V8 would otherwise compile a function only at its first call.
   const { setFlagsFromString } = require('node:v8');
   setFlagsFromString('--no-lazy');

@@ -5,7 +5,7 @@ import { rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import bundle from '../bin/bundle.js';
-import { FOR_NODE, ON_DEMAND } from './bundling.js';
+import { FOR_NODE, ON_DEMAND, toAscii } from './bundling.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -17,7 +17,7 @@ const parts = {
       external: ON_DEMAND,
       define: { ...FOR_NODE.define, 'import.meta.url': '__filename' },
     });
-    bundle.write(outputFiles[0].text);
+    bundle.write(toAscii(outputFiles[0].text));
   },
   async web() {
     const { buildPage } = await import('./build-page.js');

@@ -32,3 +32,8 @@ export const FOR_NODE = {
     'process.env.WS_NO_UTF_8_VALIDATE': 'true',
   },
 };
+
+/** esbuild leaves other characters in regular expressions. Without any, the text needs no decoding. */
+export function toAscii(code) {
+  return code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}

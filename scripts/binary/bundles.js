@@ -2,7 +2,7 @@
 import { build } from 'esbuild';
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
-import { FOR_NODE, ON_DEMAND } from '../bundling.js';
+import { FOR_NODE, ON_DEMAND, toAscii } from '../bundling.js';
 import { ADDONS } from './addons.js';
 import { CLONE } from './project.js';
 
@@ -33,11 +33,6 @@ async function bundle(contents, options) {
   });
   const [{ imports }] = Object.values(metafile.outputs);
   return { code: toAscii(outputFiles[0].text), imports: imports.map(({ path }) => path) };
-}
-
-/** esbuild leaves other characters in regular expressions. Without any, the text needs no decoding. */
-function toAscii(code) {
-  return code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
 export async function buildStart(contents) {
