@@ -7,7 +7,7 @@ import { LinkCount } from './dialing/link-count.js';
 import { Rounds } from './dialing/rounds.js';
 import { SIGNAL_BUDGET, signalCost } from './dialing/signal-cost.js';
 import { type DialerOptions, DialState } from './dialing/state.js';
-import { stripe } from './dialing/striping.js';
+import { Striper } from './dialing/striping.js';
 import { watchPath } from './dialing/watch.js';
 import { openRelayLink } from './relays/server.js';
 import type { Signal } from './signals.js';
@@ -38,7 +38,7 @@ export class Dialer {
         this.#listen(),
         watchPath(state),
         beatWhileHidden(state),
-        stripe(tunnel, clock, (count) => this.#linkCount.widenTo(count)),
+        new Striper(tunnel, clock, (count) => this.#linkCount.widenTo(count)).run(),
         ...(state.isHost ? [new Rounds(state).lead(), this.#linkCount.trim(), this.#birthday.lead()] : []),
       ]);
     } catch (error) {

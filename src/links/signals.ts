@@ -8,7 +8,9 @@ import { FarewellSchema } from '../tunnel/farewell.js';
 import { Sealer, type Secrets } from '../tunnel/crypto/keys.js';
 
 export const MOST_ADDRESSES = 16;
+/** The most WebRTC links, and the most links of any kind that are opened at once. */
 export const MOST_LINKS = 8;
+export const MOST_TCP_LINKS = 16;
 
 const whole = (least: number, most: number): v.GenericSchema<number> =>
   v.pipe(v.number(), v.integer(), v.minValue(least), v.maxValue(most));
@@ -33,7 +35,7 @@ const SignalSchema = v.variant('type', [
     transit: v.optional(TransitTermsSchema),
   }),
   v.object({ type: v.literal('more'), count: whole(1, MOST_LINKS) }),
-  v.object({ type: v.literal('widen'), count: whole(1, MOST_LINKS) }),
+  v.object({ type: v.literal('widen'), count: whole(1, MOST_TCP_LINKS) }),
   v.object({ type: v.literal('offer'), link: Serial, sdp: text(16_384) }),
   v.object({ type: v.literal('answer'), link: Serial, sdp: text(16_384) }),
   v.object({ type: v.literal('candidate'), link: Serial, candidate: text(512) }),

@@ -46,6 +46,8 @@ export class Tunnel implements Channel {
   triedPath: Path | undefined;
   /** The path by which the latest message came. */
   messagePath: Path | undefined;
+  /** This side sends records on no more links than this, the oldest. */
+  linkLimit = Infinity;
   /** Notified when a link comes up or goes down. */
   readonly linksChanged = new Condition();
   readonly #options: TunnelOptions;
@@ -93,8 +95,13 @@ export class Tunnel implements Channel {
     return this.#links.lastPath;
   }
 
+  /** The quickest that each of `links` has answered. */
+  get roundTripsMs(): number[] {
+    return this.#links.active.map(({ window }) => window.roundTripMs);
+  }
+
   get roundTripMs(): number {
-    return Math.min(...this.#links.active.map(({ window }) => window.roundTripMs));
+    return Math.min(...this.roundTripsMs);
   }
 
   get congestedMs(): number {
@@ -230,7 +237,7 @@ export class Tunnel implements Channel {
   }
 
   #deal(): void {
-    if (!this.signal.aborted) this.#outgoing.deal(this.#links.active);
+    if (!this.signal.aborted) this.#outgoing.deal(this.#links.active.slice(0, this.linkLimit));
     this.#moved.notify();
   }
 

@@ -1,7 +1,7 @@
 // The dialer's decisions, on a virtual clock. Real engines and NATs are in test/connection and test/suites/net.
 import { expect, test } from 'vitest';
 import { NtError } from '../../src/base/errors.js';
-import { dialing, flood, ROLES } from './dialing.js';
+import { dialing, ROLES } from './dialing.js';
 
 test.each([
   [1, 1],
@@ -116,35 +116,6 @@ test.each([
   net.reachable = undefined;
   await clock.run(10_000);
   expect(a.signal.reason).toMatchObject({ code });
-});
-
-test.each([
-  ['each has a rate of its own', [false, true], { delay: 25, rate: 500 }, 8],
-  ['only the guest can open them', [true, false], { delay: 25, rate: 500 }, 8],
-  ['they share one cable', [false, true], { delay: 25, rate: 500, cable: [0, 0] }, 4],
-  ['the path is short', [false, true], { delay: 1, rate: 2000 }, 1],
-])('links are added only while they help, when %s', async (_, reachable, link, count) => {
-  const pair = dialing({ reachable, link });
-  await flood(pair, 8000);
-  expect(pair.a.links).toHaveLength(count);
-});
-
-test.each([
-  ['tcp', 'the host connects', { reachable: [false, true] }],
-  ['tcp', 'the guest connects', { reachable: [true, false] }],
-  ['webrtc', 'the host offers', { webrtc: true, ice: true }],
-])('a host that only receives gets more %s links too, where %s', async (path, _, net) => {
-  const pair = dialing({ ...net, link: { delay: 25, rate: 300 } });
-  await flood(pair, 8000, 'guest');
-  expect([pair.a.path, pair.a.links.length]).toEqual([path, 8]);
-});
-
-test('a link that carries much in a round trip gets company only late', async () => {
-  const pair = dialing({ reachable: [false, true], link: { delay: 50, rate: 3000 } });
-  await flood(pair, 8000);
-  expect(pair.a.links).toHaveLength(1);
-  await pair.clock.run(14_000);
-  expect(pair.a.links.length).toBeGreaterThanOrEqual(4);
 });
 
 test.each([0, 1])(

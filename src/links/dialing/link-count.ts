@@ -1,12 +1,13 @@
 import type { Path } from '../../base/events.js';
 import type { Tunnel } from '../../tunnel/tunnel.js';
+import { MOST_LINKS } from '../signals.js';
 import type { DialState } from './state.js';
 import { linksToKeep } from './striping.js';
 
 /** A path may turn out shorter than its first round trip suggested. */
 const TRIM_EVERY_MS = 1000;
 
-/** How many parallel links there are. Either side may want more, and the host opens and closes them. */
+/** How many parallel links there are. Either side may want more, and the host opens them. */
 export class LinkCount {
   readonly #state: DialState;
   /** Holds only for as long as its path is in use. */
@@ -20,9 +21,10 @@ export class LinkCount {
     const { isHost, tcp, webrtc, context } = this.#state;
     const { tunnel, signals } = context;
     if (!isHost) return signals.send({ type: 'widen', count: wanted });
-    const count = wanted - tunnel.links.length;
+    const total = Math.min(wanted, tunnel.path === 'webrtc' ? MOST_LINKS : tunnel.links.length + MOST_LINKS);
+    const count = total - tunnel.links.length;
     if (count <= 0) return;
-    this.#wanted = { path: tunnel.path, count: wanted };
+    this.#wanted = { path: tunnel.path, count: total };
     if (tunnel.path === 'webrtc') for (let i = 0; i < count; i++) webrtc?.offer();
     else if (!tcp?.widen(count)) signals.send({ type: 'more', count });
   }

@@ -1,5 +1,5 @@
 // The attempts that a peer asks for are paced, so that it cannot use up our sockets or flood others with them.
-import type { Signal } from '../signals.js';
+import { MOST_LINKS, type Signal } from '../signals.js';
 
 /** In TCP connections. An honest round costs under 40, and widening to eight WebRTC links under 80. */
 export const SIGNAL_BUDGET = { burst: 128, perSecond: 8 };
@@ -12,7 +12,7 @@ export function signalCost(signal: Signal): number {
     case 'more':
       return signal.count;
     case 'widen':
-      return signal.count * COST.link;
+      return Math.min(signal.count, MOST_LINKS) * COST.link;
     case 'offer':
     case 'answer':
     case 'relay':

@@ -1,24 +1,32 @@
 import type { Clock } from '../../base/clock.js';
 import type { Path } from '../../base/events.js';
-import { sleep } from '../../base/waiting.js';
+import { patiently, sleep } from '../../base/waiting.js';
 import type { Tunnel } from '../../tunnel/tunnel.js';
-import { MOST_LINKS } from '../signals.js';
+import { LONG_PATH_MS } from '../../tunnel/window.js';
+import { MOST_LINKS, MOST_TCP_LINKS } from '../signals.js';
 
-/** On a shorter path one link recovers from loss at once, and more would only cost processor time. */
-const LONG_PATH_MS = 8;
-const SAMPLE = { leastMs: 300, roundTrips: 6 };
+/** How many links a long path may have. SCTP is slow to recover even from one loss, so WebRTC always gets four. */
+const LINKS: Record<Path, { least: number; most: number }> = {
+  tcp: { least: 1, most: MOST_TCP_LINKS },
+  webrtc: { least: 4, most: MOST_LINKS },
+  relay: { least: 1, most: 1 },
+};
+/** WebRTC links that each carry this much in a round trip suffer little random loss, and more would only jostle them. */
+const HEALTHY_WEBRTC_BYTES = 200 * 1024;
+const SAMPLE = { leastMs: 100, roundTrips: 2 };
 /** The share of a sample for which the sender must have waited for the network. */
 const CONGESTED_SHARE = 0.5;
-/**
- * Links that each carry this much in a round trip suffer little random loss, and have most likely filled the path.
- * More would only jostle them, so that is tried late, when it can cost a transfer little.
- */
-const HEALTHY = { bytesPerRoundTrip: 200 * 1024, samples: 30 };
-const WORTHWHILE_GAIN = 1.15;
-/** After links that did not help, more are tried only once the rate has fallen to this share. */
-const SLUMP = 0.6;
-/** How many samples new links get to come up. */
-const SETUP_SAMPLES = 4;
+/** While the rate grows by this much from one sample to the next, the links are still in slow start. */
+const SLOW_START_GAIN = 1.5;
+/** A round trip this much longer than the shortest has waited in a queue. */
+const QUEUED = { times: 1.25, plusMs: 2 };
+/** How long new links get to come up, and how long those that are given up get to empty. */
+const SETUP_SAMPLES = 12;
+const DRAIN_SAMPLES = 3;
+/** After a full queue the path is probed at doubling intervals, and at once if the rate falls to this share. */
+const RETRY = { firstMs: 1000, lastMs: 60_000, slump: 0.7 };
+/** Others may have begun to use the path, so after this long half of the links have to be earned again. */
+const LEASE_MS = 20_000;
 
 /** How many of the links that the race brings up are worth keeping. On a long path, two get up to speed sooner. */
 export function linksToKeep(tunnel: Tunnel): number {
@@ -26,53 +34,123 @@ export function linksToKeep(tunnel: Tunnel): number {
 }
 
 /**
- * Adds parallel links while they raise throughput. They do on a long path with random loss, where each
- * connection is held to a rate of its own. Each side runs this for what it sends, until the tunnel ends.
+ * Adds parallel links on a long path with random loss, where each connection is held to a rate of its own and the
+ * path's queue stays empty. Where the queue is full, more links would only take bandwidth from its other users.
+ * Each side runs this for what it sends.
  */
-export async function stripe(tunnel: Tunnel, clock: Clock, widenTo: (count: number) => void): Promise<never> {
+export class Striper {
+  readonly #tunnel: Tunnel;
+  readonly #clock: Clock;
+  readonly #widenTo: (count: number) => void;
+  /** The last probe, if it added no link, with the best rate since. */
+  #refused: { at: number; waitMs: number; rate: number } | undefined;
+  #leaseEndsAt = Infinity;
+
+  constructor(tunnel: Tunnel, clock: Clock, widenTo: (count: number) => void) {
+    this.#tunnel = tunnel;
+    this.#clock = clock;
+    this.#widenTo = widenTo;
+  }
+
+  /** Runs until the tunnel ends. */
+  async run(): Promise<never> {
+    const tunnel = this.#tunnel;
+    for (let previous = 0; ;) {
+      const { path } = tunnel;
+      const rate = await this.#sample();
+      if (path !== tunnel.path) this.#refused = undefined;
+      const hasLevelled = rate !== undefined && rate < SLOW_START_GAIN * previous;
+      // One sample may fall into the repair of a loss.
+      const lately = Math.max(rate ?? 0, previous);
+      previous = rate ?? 0;
+      if (rate === undefined || !path || path !== tunnel.path) continue;
+
+      const { least, most } = LINKS[path];
+      const links = tunnel.links.length;
+      const isHealthy = path === 'webrtc' && (lately * tunnel.roundTripMs) / links > HEALTHY_WEBRTC_BYTES;
+      if (this.#clock.now() > this.#leaseEndsAt) await this.#halve(Math.max(least, linksToKeep(tunnel)));
+      else if (links >= most || !this.#mayProbe(rate)) continue;
+      else if (links < least) this.#note(await this.#open(least), rate);
+      else if (hasLevelled && !isHealthy)
+        this.#note(await this.#probe(Math.min(most, 4 * links, links + MOST_LINKS)), rate);
+      else continue;
+      previous = 0;
+    }
+  }
+
+  get #sampleMs(): number {
+    const { path, roundTripMs } = this.#tunnel;
+    return Math.max(SAMPLE.leastMs, path ? SAMPLE.roundTrips * roundTripMs : 0);
+  }
+
   /** Bytes per millisecond, or `undefined` when more links could not have helped. */
-  const sample = async (): Promise<number | undefined> => {
-    const { deliveredBytes, congestedMs, path } = tunnel;
-    const start = clock.now();
-    await sleep(
-      clock,
-      Math.max(SAMPLE.leastMs, path ? SAMPLE.roundTrips * tunnel.roundTripMs : 0),
-      tunnel.signal,
-    );
-    const elapsed = clock.now() - start;
-    if (!path || path === 'relay' || path !== tunnel.path || tunnel.roundTripMs < LONG_PATH_MS)
+  async #sample(): Promise<number | undefined> {
+    const tunnel = this.#tunnel;
+    const { deliveredBytes, congestedMs } = tunnel;
+    const start = this.#clock.now();
+    await sleep(this.#clock, this.#sampleMs, tunnel.signal);
+    const elapsed = this.#clock.now() - start;
+    if (tunnel.roundTripMs < LONG_PATH_MS || tunnel.congestedMs - congestedMs < CONGESTED_SHARE * elapsed)
       return undefined;
-    if (tunnel.congestedMs - congestedMs < CONGESTED_SHARE * elapsed) return undefined;
     return (tunnel.deliveredBytes - deliveredBytes) / elapsed;
-  };
+  }
 
-  /** The better of two samples, since one may fall into slow start or the repair of a loss. */
-  const measure = async (): Promise<number | undefined> => {
-    const first = await sample();
-    const second = first === undefined ? undefined : await sample();
-    return first === undefined || second === undefined ? undefined : Math.max(first, second);
-  };
+  #mayProbe(rate: number): boolean {
+    const refused = this.#refused;
+    if (!refused) return true;
+    refused.rate = Math.max(refused.rate, rate);
+    return this.#clock.now() - refused.at >= refused.waitMs || rate < RETRY.slump * refused.rate;
+  }
 
-  /** What is known of the path in use. `futile` is the last widening that did not help. */
-  let known: { path?: Path; futile?: { links: number; rate: number }; healthySamples: number } = {
-    healthySamples: 0,
-  };
-  for (;;) {
-    const before = await measure();
-    if (known.path !== tunnel.path) known = { path: tunnel.path, healthySamples: 0 };
-    const { futile } = known;
-    const links = tunnel.links.length;
-    if (before === undefined || links >= MOST_LINKS) continue;
-    if (futile && links >= futile.links && before > SLUMP * futile.rate) continue;
-    // SCTP is slow to recover even from one loss, so a lone WebRTC link always gains from company.
-    const lone = tunnel.path === 'webrtc' && links === 1;
-    const healthy = !lone && (before * tunnel.roundTripMs) / links > HEALTHY.bytesPerRoundTrip;
-    if (healthy && (known.healthySamples += 2) < HEALTHY.samples) continue;
+  #note(added: boolean, rate: number): void {
+    const at = this.#clock.now();
+    const waitMs = this.#refused ? Math.min(2 * this.#refused.waitMs, RETRY.lastMs) : RETRY.firstMs;
+    this.#refused = added ? undefined : { at, waitMs, rate };
+    if (added) this.#leaseEndsAt = at + LEASE_MS;
+  }
 
-    const wanted = Math.min(MOST_LINKS, 4 * links);
-    widenTo(wanted);
-    for (let i = 0; i < SETUP_SAMPLES && tunnel.links.length < wanted; i++) await sample();
-    const after = (await measure()) ?? 0;
-    if (after < WORTHWHILE_GAIN * before) known.futile = { links: tunnel.links.length, rate: before };
+  /** Resolves with whether at least half of the new links have come up. One may wait a second for a lost packet. */
+  #open(count: number): Promise<boolean> {
+    const enough = (this.#tunnel.links.length + count) / 2;
+    this.#widenTo(count);
+    return this.#untilUp(enough);
+  }
+
+  #untilUp(count: number): Promise<boolean> {
+    const tunnel = this.#tunnel;
+    const patience = { clock: this.#clock, ms: SETUP_SAMPLES * this.#sampleMs };
+    return patiently(tunnel.linksChanged, () => tunnel.links.length >= count, patience, tunnel.signal);
+  }
+
+  /**
+   * Opens links up to `count`, and resolves with whether they stay. A new link has no queue of its own, so the round
+   * trip of its proof shows the path's. It carries no record until that is known.
+   */
+  async #probe(count: number): Promise<boolean> {
+    const tunnel = this.#tunnel;
+    const { links, roundTripMs } = tunnel;
+    tunnel.linkLimit = links.length;
+    await this.#open(count);
+    const quickest = Math.min(...tunnel.roundTripsMs.slice(links.length));
+    const hasRoom = quickest <= QUEUED.times * roundTripMs + QUEUED.plusMs;
+    if (hasRoom) tunnel.linkLimit = Infinity;
+    else await this.#untilUp(count).then(() => this.#closeUnused());
+    return hasRoom;
+  }
+
+  async #halve(least: number): Promise<void> {
+    const tunnel = this.#tunnel;
+    const kept = Math.max(least, Math.ceil(tunnel.links.length / 2));
+    tunnel.linkLimit = kept;
+    await sleep(this.#clock, DRAIN_SAMPLES * this.#sampleMs, tunnel.signal);
+    this.#closeUnused();
+    this.#refused = undefined;
+    this.#leaseEndsAt = kept > least ? this.#clock.now() + LEASE_MS : Infinity;
+  }
+
+  #closeUnused(): void {
+    const tunnel = this.#tunnel;
+    for (const link of tunnel.surplus(tunnel.linkLimit)) link.close('not needed');
+    tunnel.linkLimit = Infinity;
   }
 }
