@@ -1,12 +1,10 @@
 // The Node that the executable is made of. Only that very Node can make its code caches and its blob.
 import { spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { FUSE, inject } from './inject.js';
 import { Refusal } from './project.js';
 
-const FUSE = 'NODE_SEA_FUSE_fce680ab2cc467b6e072b8b5df1996b2';
-const POSTJECT = createRequire(import.meta.url).resolve('postject/dist/cli.js');
 const OLDEST = '20.19';
 const GET_ANOTHER = 'Give --node a build from nodejs.org, which has all but the system libraries inside.';
 
@@ -72,11 +70,7 @@ export class TargetNode {
     this.#run('in-target.cjs', 'cache');
     this.#run('--experimental-sea-config', 'sea.json');
 
-    const sign = (...args) => this.platform === 'darwin' && this.#spawn('codesign', [...args, this.#file]);
-    sign('--remove-signature');
-    const where = ['--sentinel-fuse', FUSE, '--macho-segment-name', 'NODE_SEA'];
-    this.#spawn(process.execPath, [POSTJECT, this.#file, 'NODE_SEA_BLOB', 'blob', ...where]);
-    sign('--sign', '-');
+    inject(this.platform, this.#file, join(this.#work, 'blob'), (...command) => this.#spawn(...command));
     this.#start(this.#file, ['--version'], { NODE_OPTIONS: '--must-be-ignored' });
     return this.#file;
   }
