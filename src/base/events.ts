@@ -60,7 +60,7 @@ export interface ProgressEvent {
   /** Bytes that the receiver has written, or found in an earlier part. */
   bytes: number;
   total: number | null;
-  /** Set while an earlier part is compared with the source. */
+  /** Set while an earlier part or an old file is compared with the source. */
   checking?: true;
 }
 

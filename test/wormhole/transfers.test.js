@@ -34,6 +34,19 @@ test('a file arrives under an issued code, with the usual events, and overwrites
   expect(mailbox.held()).toEqual({ nameplates: 0, mailboxes: 0 });
 });
 
+test('an update replaces the file, and says that everything travels', async () => {
+  const { send, receive, dir } = await site();
+  plant(dir, { a: 'old' });
+  const [, received] = await Promise.all([
+    send({ bytes: Buffer.from('new'), name: 'a' }),
+    receive({ update: true }),
+  ]);
+  expect([read(dir), warningsOf(received)]).toEqual([
+    { a: 'new' },
+    [expect.stringMatching(/everything travels/)],
+  ]);
+});
+
 test.for(['', '\ufeffcafé\n"quoted"'])('the text %j arrives, unread by the server', async (text) => {
   const { transfer, mailbox } = await site();
   const { sent, received } = await transfer({ text });

@@ -5,8 +5,6 @@ import { BLOCK_BYTES, filesOf, HAS, HASH_BYTES, sameBytes, type OfferedFile } fr
 
 /** Finds out, from the sender's hashes, which old files of the right size are equal to the offered ones. */
 export class Comparison {
-  /** The bytes found equal so far. */
-  bytes = 0;
   readonly #files: Iterator<OfferedFile, void>;
   readonly #has: Uint8Array;
   readonly #old: OldFiles;
@@ -25,6 +23,11 @@ export class Comparison {
     this.#sha256 = sha256;
   }
 
+  /** How far in the contents it has come. */
+  get position(): number {
+    return (this.#file?.start ?? 0) + this.#offset;
+  }
+
   /** Takes the body of a `hashes` message, and returns an answer for each file that it decides. */
   async take(hashes: Uint8Array): Promise<Uint8Array> {
     if (hashes.length === 0 || hashes.length % HASH_BYTES !== 0) throw violation('a broken hash');
@@ -38,7 +41,6 @@ export class Comparison {
       const isEqual =
         (await this.#read(file, block, offset)) === block.length &&
         sameBytes(await this.#sha256(block), hashes.subarray(at, at + HASH_BYTES));
-      if (isEqual) this.bytes += block.length;
       if (isEqual && this.#offset < file.size) continue;
       if (isEqual) this.#old.keep(file.index);
       this.#has[file.index] = isEqual ? HAS.equal : HAS.other;

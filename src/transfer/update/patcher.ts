@@ -7,6 +7,9 @@ import { Chunker, MAX_CHUNK_BYTES, unitFor } from './chunks.js';
 import { LENGTH_BYTES, ROW_BYTES, sameBytes, type OfferedFile } from './files.js';
 import type { Plan, Step } from './plan.js';
 
+/** Takes a position in the contents. */
+type Report = (position: number) => void;
+
 export function oldFileChanged(path: string): NtError {
   return new NtError('disk', `"${path}" changed at the destination while it was being updated.`, {
     hint: 'Nothing was replaced. Send again once nothing else writes to it.',
@@ -30,14 +33,14 @@ export class Patcher {
     this.#read = old.reader();
   }
 
-  /** Takes the body of a `chunks` message, and returns for each chunk whether it is here. */
-  async take(body: Uint8Array): Promise<Uint8Array> {
+  /** Takes the body of a `chunks` message, and returns for each chunk whether it is here. It reports how far it has read. */
+  async take(body: Uint8Array, report: Report): Promise<Uint8Array> {
     if (body.length === 0 || body.length % ROW_BYTES !== 0) throw violation('a broken list of chunks');
     const rows = new DataView(body.buffer, body.byteOffset);
     const found = new Uint8Array(body.length / ROW_BYTES);
     for (let row = 0, at = 0; row < found.length; row++, at += ROW_BYTES) {
       const file = this.#plan.chunkedFile();
-      if (this.#indexed?.file !== file) this.#indexed = { file, index: await this.#index(file) };
+      if (this.#indexed?.file !== file) this.#indexed = { file, index: await this.#index(file, report) };
       const length = rows.getUint32(at);
       // A copy, since a view would keep the whole message in memory.
       const hash = new Uint8Array(body.subarray(at + LENGTH_BYTES, at + ROW_BYTES));
@@ -60,13 +63,14 @@ export class Patcher {
     await this.#write(bytes, start);
   }
 
-  async #index(file: OfferedFile): Promise<ChunkIndex> {
+  async #index(file: OfferedFile, report: Report): Promise<ChunkIndex> {
     const index = new ChunkIndex();
     const read = (into: Uint8Array, offset: number): Promise<number> => this.#read(file, into, offset);
     let offset = 0;
     for await (const chunk of this.#chunker.cut(read, [0, Infinity], unitFor(file.size))) {
       index.add(await this.#sha256(chunk), offset, chunk.length);
       offset += chunk.length;
+      report(file.start + Math.min(offset, file.size));
       if (index.isFull) break;
     }
     return index;

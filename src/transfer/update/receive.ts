@@ -33,6 +33,7 @@ export async function startUpdate(channel: Channel, options: UpdateReceiverOptio
   const plan = new Plan(manifest, has, missing);
   const patcher = new Patcher(plan, writer, old, sha256);
   let isWriting = false;
+  const report = (checked: number): void => progress.update(isWriting ? plan.position : checked, !isWriting);
 
   return {
     get bytes() {
@@ -52,10 +53,10 @@ export async function startUpdate(channel: Channel, options: UpdateReceiverOptio
         const message = await expect(channel, ...DATA_TYPES, 'hashes', 'chunks');
         const { type, body } = message;
         if (type !== 'hashes' && type !== 'chunks') return message;
-        const answers = await (type === 'hashes' ? comparison : patcher).take(body);
+        const answers = await (type === 'hashes' ? comparison.take(body) : patcher.take(body, report));
         if (answers.length > 0)
           await channel.send(encodeBytes(type === 'hashes' ? 'equal' : 'found', answers));
-        progress.update(isWriting ? plan.position : comparison.bytes, !isWriting);
+        if (type === 'hashes') report(comparison.position);
       }
     },
   };

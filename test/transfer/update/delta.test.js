@@ -1,11 +1,15 @@
 import fc from 'fast-check';
 import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { NEVER } from '../../../src/base/waiting.js';
+import { openSource } from '../../../src/node/disk/index.js';
 import { ChunkIndex } from '../../../src/transfer/update/chunk-index.js';
 import { Chunker, unitFor } from '../../../src/transfer/update/chunks.js';
 import { nodeCodec } from '../../../src/node/platform/codec.js';
+import { inventory } from '../../node/disk/trees.js';
 import { noise } from '../../support/scratch.js';
-import { MIB } from '../pipes.js';
+import { carry, MIB, recorder } from '../pipes.js';
 import { pair, spliced, update } from './support.js';
 
 const BYTES = noise()(5 * MIB + 7);
@@ -70,6 +74,24 @@ test.each([
   ['emptied', '', 0],
 ])('a large file that is %s', async (_name, after, most) => {
   expect((await update(pair(BYTES, after))).travelled).toBeLessThanOrEqual(most);
+});
+
+test('the list of chunks waits for data that is slow, and goes on after it', async () => {
+  const tree = (bytes) => Object.fromEntries(Array.from({ length: 18 }, (_, name) => [name, bytes]));
+  const before = BYTES.subarray(0, 4 * MIB);
+  const { from, dir } = pair(tree(before), tree(spliced(before, 0, 1)));
+  const source = await openSource(from, {}, recorder(), NEVER);
+  const fullList = 32_768 * 36;
+  let release, listedBeforeData;
+  const isFull = new Promise((resolve) => (release = resolve));
+  const slow = { ...source, snapshot: undefined, read: (...args) => isFull.then(() => source.read(...args)) };
+  const tap = ({ wire }) => {
+    if (wire.data === 0) listedBeforeData = wire.chunks;
+    if (wire.chunks >= fullList) release();
+  };
+  const { wire } = await carry(slow, { dir, update: true }, { tap });
+  expect([listedBeforeData, wire.chunks > fullList, wire.data < 18 * CHUNK]).toEqual([fullList, true, true]);
+  expect(inventory(join(dir, 'item'))).toEqual(inventory(from));
 });
 
 test('the cuts are those of the protocol page, however the bytes are read', async () => {

@@ -42,7 +42,8 @@ export async function diskSink(
   async function preview({ bytes }: Offer, manifest: Manifest, signal: AbortSignal): Promise<void> {
     const volume = await volumeOf(folder);
     const { freeBytes = Infinity } = volume;
-    if (bytes !== null && bytes > freeBytes) {
+    // How much room an update takes is not known yet.
+    if (bytes !== null && bytes > freeBytes && ifTaken !== 'update') {
       const [needed, left] = [bytes, freeBytes].map((count) => count.toLocaleString('en'));
       warn(`This may not fit: it takes ${needed} bytes, and the disk reports ${left} free.`);
     }
