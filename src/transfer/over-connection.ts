@@ -1,9 +1,10 @@
 // A transfer as the whole use of a connection. Either the host or the guest may be the one that sends.
-import type { Offer, Outcome } from '../base/events.js';
+import type { Outcome } from '../base/events.js';
 import type { Connection } from '../connection/index.js';
 import { checkPositive } from '../connection/setup.js';
 import type { Codec, Sink, Source } from './ends.js';
 import { TYPES } from './messages.js';
+import type { AcceptOffer } from './receiving/consent.js';
 import { receiveTransfer } from './receiving/receive.js';
 import { sendTransfer } from './sending/send.js';
 
@@ -15,8 +16,8 @@ export interface SenderOptions {
 }
 
 export interface ReceiverOptions {
-  /** Decides on the offer. Without it, every offer is accepted. */
-  acceptOffer?: (offer: Offer, signal: AbortSignal) => boolean | Promise<boolean>;
+  /** Decides on the offer. Without it, every offer is accepted. `'update'` accepts as the option `update` does. */
+  acceptOffer?: AcceptOffer;
 }
 
 export interface Received extends Outcome {

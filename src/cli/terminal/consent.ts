@@ -11,7 +11,7 @@ type Callbacks = Pick<ReceiveOptions, 'confirmSas' | 'acceptOffer'>;
 
 /** The questions that this side will put to its user, who saves in `dir`. Fails now if there is nobody to ask. */
 export async function consent(
-  flags: SessionFlags & { overwrite?: true; update?: true },
+  flags: SessionFlags & { overwrite?: true; update?: true; tar?: true },
   needs: { pq: boolean; offer: boolean; dir?: string },
   display: Display,
 ): Promise<Callbacks> {
@@ -23,7 +23,7 @@ export async function consent(
     });
   if (flags.yes || !(sas || needs.offer)) return {};
 
-  const { confirm } = await import('./prompt.js');
+  const { confirm, confirmOrUpdate } = await import('./prompt.js');
   const { describeRiskyNames } = await import('./display/risky-names.js');
   if (!hasTerminal())
     throw new NtError(
@@ -34,30 +34,29 @@ export async function consent(
       },
     );
 
-  const ask = (
-    subject: string,
-    prompt: string,
-    signal: AbortSignal,
-    notes: string[] = [],
-  ): Promise<boolean> => {
-    const preface = [...(display.isOnTerminal ? [] : [subject]), ...notes].join('\n');
-    return display.standAside(() => confirm({ preface, prompt }, signal));
-  };
-  const isReplaced = (name: string): boolean =>
-    (flags.overwrite ?? flags.update) === true &&
-    needs.dir !== undefined &&
-    existsSync(join(needs.dir, name));
+  const preface = (subject: string, notes: string[] = []): string =>
+    [...(display.isOnTerminal ? [] : [subject]), ...notes].join('\n');
+  const replaces = flags.overwrite ?? flags.update;
+  const isTaken = (name: string): boolean =>
+    needs.dir !== undefined && !flags.tar && existsSync(join(needs.dir, name));
   const callbacks: Callbacks = {};
   if (sas)
-    callbacks.confirmSas = (digits, signal) =>
-      ask(describeSas({ sas: digits, pq: needs.pq }), 'Does the other side show the same digits?', signal);
+    callbacks.confirmSas = (digits, signal) => {
+      const question = {
+        preface: preface(describeSas({ sas: digits, pq: needs.pq })),
+        prompt: 'Does the other side show the same digits?',
+      };
+      return display.standAside(() => confirm(question, signal));
+    };
   if (needs.offer)
-    callbacks.acceptOffer = (offer, signal) =>
-      ask(
-        describeOffer(offer, { everyName: true }),
-        (flags.overwrite ?? flags.update) ? 'Accept, replacing files of the same name?' : 'Accept?',
-        signal,
-        describeRiskyNames(offer.names, offer.names.filter(isReplaced)),
-      );
+    callbacks.acceptOffer = (offer, signal) => {
+      const taken = offer.names.filter(isTaken);
+      const question = {
+        preface: preface(describeOffer(offer, { everyName: true }), describeRiskyNames(offer.names, taken)),
+        prompt: replaces ? 'Accept, replacing files of the same name?' : 'Accept?',
+      };
+      const hasChoice = taken.length > 0 && !replaces;
+      return display.standAside(() => (hasChoice ? confirmOrUpdate : confirm)(question, signal));
+    };
   return callbacks;
 }

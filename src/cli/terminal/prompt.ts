@@ -100,3 +100,16 @@ export async function confirm(
   const answer = await ask({ preface, prompt: `${prompt} [y/N] `, objection }, signal);
   return /^y/i.test(answer?.trim() ?? '');
 }
+
+/** As `confirm`, for an offer with a name that is taken. */
+export async function confirmOrUpdate(
+  { preface, prompt }: Pick<Question, 'preface' | 'prompt'>,
+  signal: AbortSignal,
+): Promise<boolean | 'update'> {
+  const choices = 'y keeps both, and numbers the new. u updates what is there, replacing files that differ.';
+  const objection = (answer: string): string | undefined =>
+    /^(y|yes|u|update|n|no|)$/i.test(answer.trim()) ? undefined : 'Please answer y, u or n.';
+  const question = { preface: `${preface}\n${choices}`, prompt: `${prompt} [y/u/N] `, objection };
+  const answer = (await ask(question, signal))?.trim() ?? '';
+  return /^u/i.test(answer) ? 'update' : /^y/i.test(answer);
+}

@@ -1,9 +1,10 @@
 import * as fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { inventory, plant } from '../../node/disk/trees.js';
+import { inventory, plant, read } from '../../node/disk/trees.js';
 import { noise } from '../../support/scratch.js';
 import { spliced } from '../../transfer/update/support.js';
-import { sharedServer, workplace } from '../workplace.js';
+import { inTerminal } from '../terminal.js';
+import { CONTENT, sharedServer, workplace } from '../workplace.js';
 
 const server = sharedServer();
 const MIB = 2 ** 20;
@@ -48,6 +49,17 @@ test('kill -9 leaves the old files whole, and running it again finishes', async 
   const second = await (await start()).exit;
   expect(doneOf(second).resumedBytes).toBeGreaterThan(3 * MIB + 20_000);
   expect([inventory(at('out/tree')), fs.readdirSync(at('out'))]).toEqual([inventory(at('tree')), ['tree']]);
+});
+
+test.each([
+  ['u', { 'note.txt': CONTENT }],
+  ['y', { 'note.txt': 'old', 'note-1.txt': CONTENT }],
+])('when a name is taken the prompt offers it, and %s is heeded', async (key, result) => {
+  const { at, run, options } = workplace(server);
+  plant(at('out'), { 'note.txt': 'old' });
+  const receiver = inTerminal(`nt recv ${await run(['send', 'note.txt']).code()} out`, options());
+  await receiver.answer(/Already there: note.txt\r\n.*u updates.*\r\n.*Accept\? \[y\/u\/N\]/, `${key}\r`);
+  expect([(await receiver.exit).status, read(at('out'))]).toEqual([0, result]);
 });
 
 test.each(['-', '--tar'])('with %s it is refused before a code is needed', async (where) => {
