@@ -115,7 +115,7 @@ test.each([
   const { text } = makeCode('12345678');
 
   await receive(`${other.url}/#${text}`);
-  expect(other.heard()).toContain('/rendezvous/redeem');
+  expect(other.heard()).toContain('GET /ws?code=12345678');
   expect(other.heard()).not.toContain('hunter');
   expect(own.heard()).toBe('');
   await receive(text, '--server', own.url);
