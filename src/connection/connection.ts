@@ -42,8 +42,8 @@ export class Connection {
   /** With `startsEarly`, the first small messages do not wait for a link, and nor does `confirm`. */
   constructor(setup: Setup, room: Room, keys: Keys, { startsEarly = false } = {}) {
     const { role, peerName, platform, transports, timeoutMs, reporter } = setup;
-    const { clock, cipher } = platform;
-    const secrets = { role, cipher, derive: (label: string) => keys.derive(label) };
+    const { clock, cipher, hmac } = platform;
+    const secrets = { role, cipher, hmac, derive: (label: string) => keys.derive(label) };
     const signals = new Signals(room, secrets);
     const sendByRoom = (number: number, message: Uint8Array): void => {
       if (this.#goesByRoom(message)) signals.send({ type: 'record', number, message: toBase64(message) });

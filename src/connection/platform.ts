@@ -6,13 +6,15 @@ import type { EngineLoader } from '../links/webrtc/links.js';
 import type { NatOpener } from '../links/webrtc/nat.js';
 import type { Rendezvous } from '../rooms/room.js';
 import type { Cipher } from '../tunnel/crypto/cipher.js';
+import type { Hmac } from '../tunnel/crypto/keys.js';
 
 /** Everything that the core needs from Node or from a browser, set up for one connection. */
 export interface Platform {
   clock: Clock;
   cipher: Cipher;
-  /** A quicker way than the portable one. */
+  /** Quicker ways than the portable ones. */
   multiply?: Multiply;
+  hmac?: Hmac;
   /**
    * `server` is the option, or else the one that came with the code. Both sides of a lobby give `keptUntil`.
    * Nobody is then asked about the public server, and on the LAN a host's rooms share one port until it fires.

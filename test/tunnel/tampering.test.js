@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { nodeCipher } from '../../src/node/platform/cipher.js';
+import { nodeCipher, nodeHmac } from '../../src/node/platform/cipher.js';
 import { BUFFER_BYTES } from '../../src/tunnel/credit.js';
 import { recordFrame } from '../../src/tunnel/frames.js';
-import { RECORDS_PER_KEY, Sealer } from '../../src/tunnel/crypto/keys.js';
+import { RECORDS_PER_KEY, portableHmac, Sealer } from '../../src/tunnel/crypto/keys.js';
 import { scriptCipher, webCipher } from '../../src/tunnel/crypto/portable-cipher.js';
 import { Tunnel } from '../../src/tunnel/tunnel.js';
 import { carry, linkPair, RECORD, same, secretsFor, world } from './world.js';
@@ -173,4 +173,10 @@ test('a peer cannot keep any number of links open', async () => {
   for (let count = 0; count < 60; count++) connect();
   expect(same(await clock.finish(carry(a, b, MESSAGES)), MESSAGES)).toBe(true);
   expect(b.links.length).toBeLessThanOrEqual(48);
+});
+
+test("Node's HMAC and the portable one agree", () => {
+  const key = new Uint8Array(32).fill(7);
+  const parts = [new Uint8Array(16).fill(1), new Uint8Array(0), MESSAGES[0]];
+  expect(new Uint8Array(nodeHmac(key, parts))).toEqual(portableHmac(key, parts));
 });

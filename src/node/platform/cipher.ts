@@ -1,5 +1,6 @@
-import { createCipheriv, createDecipheriv, createSecretKey } from 'node:crypto';
+import { createCipheriv, createDecipheriv, createHmac, createSecretKey } from 'node:crypto';
 import { type Cipher, TAG_BYTES } from '../../tunnel/crypto/cipher.js';
+import type { Hmac } from '../../tunnel/crypto/keys.js';
 import { free } from '../free.js';
 
 export const nodeCipher: Cipher = (raw) => {
@@ -27,6 +28,9 @@ export const nodeCipher: Cipher = (raw) => {
     },
   };
 };
+
+export const nodeHmac: Hmac = (key, parts) =>
+  parts.reduce((state, part) => state.update(part), createHmac('sha256', key)).digest();
 
 /** Node cannot encrypt into a given buffer. Copying and freeing is still cheaper than making garbage. */
 function move(from: Uint8Array, to: Uint8Array): Uint8Array {

@@ -2,7 +2,7 @@ import { systemClock } from '../../base/clock.js';
 import { NtError } from '../../base/errors.js';
 import type { Reporter } from '../../base/events.js';
 import type { Platform, ConnectionOptions } from '../../connection/index.js';
-import { nodeCipher } from './cipher.js';
+import { nodeCipher, nodeHmac } from './cipher.js';
 import { checkInterface } from '../network/interfaces.js';
 import { engineLoader } from '../webrtc/engines/load.js';
 import { checkPort } from '../network/ports.js';
@@ -23,6 +23,7 @@ export function nodePlatform(options: ConnectionOptions & NetworkOptions, report
   return {
     clock: systemClock,
     cipher: nodeCipher,
+    hmac: nodeHmac,
     multiply: nodeMultiply,
     rendezvous: (server, keptUntil) => nodeRendezvous({ ...options, server }, reporter, keptUntil),
     transit: transitAccess(options),

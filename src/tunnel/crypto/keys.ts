@@ -7,10 +7,14 @@ import { type Aead, type Allocate, type Cipher, NONCE_BYTES, TAG_BYTES } from '.
 export const RECORDS_PER_KEY = 2 ** 16;
 export const MAC_BYTES = 16;
 
+/** HMAC-SHA-256 of the parts, joined. */
+export type Hmac = (key: Uint8Array, parts: Uint8Array[]) => Uint8Array;
+
 /** What the handshake left this side with. */
 export interface Secrets {
   role: Role;
   cipher: Cipher;
+  hmac?: Hmac;
   derive(label: string): Uint8Array;
 }
 
@@ -51,8 +55,8 @@ function nonceOf(number: number): Uint8Array {
   return nonce;
 }
 
-export function mac(key: Uint8Array, ...parts: Uint8Array[]): Uint8Array {
+export const portableHmac: Hmac = (key, parts) => {
   const state = hmac.create(sha256, key);
   for (const part of parts) state.update(part);
-  return state.digest().subarray(0, MAC_BYTES);
-}
+  return state.digest();
+};
