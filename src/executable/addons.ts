@@ -7,6 +7,9 @@ import { messageOf } from '../base/errors.js';
 import { asset, contents } from './assets.js';
 import { cacheFolder, privateFolder, temporaryFolder } from './folders.js';
 
+/** The name of an unpacked addon of any version, or of its draft. Nothing else in the cache is ours to remove. */
+const UNPACKED = /^[\da-f]{16}\.node(\.[\da-f]{12})?$/;
+
 interface Addon {
   name: string;
   sha256: string;
@@ -46,7 +49,8 @@ function fromCache(addon: Addon): unknown {
     } finally {
       discard(draft);
     }
-    for (const other of fs.readdirSync(folder)) if (!other.startsWith(file)) discard(join(folder, other));
+    for (const other of fs.readdirSync(folder))
+      if (UNPACKED.test(other) && !other.startsWith(file)) discard(join(folder, other));
   }
   return open(path);
 }

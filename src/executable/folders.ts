@@ -1,5 +1,5 @@
 // Folders in which no other user can replace a file between our writing and our running it.
-import { existsSync, mkdirSync, mkdtempSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, lstatSync, mkdirSync, mkdtempSync, realpathSync, statSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 
@@ -23,7 +23,8 @@ export function cacheFolder(): string {
 export function privateFolder(path: string): string {
   if (!isAbsolute(path)) throw new Error(`${path} is not an absolute path`);
   const folder = makeSafely(path);
-  if (process.geteuid && statSync(folder).mode & WRITABLE_BY_OTHERS) throw shared(folder);
+  const { uid, mode } = statSync(folder);
+  if (process.geteuid && (uid !== process.geteuid() || mode & WRITABLE_BY_OTHERS)) throw shared(folder);
   return folder;
 }
 
@@ -34,22 +35,32 @@ export function temporaryFolder(): string {
 
 /** Checks each parent before it makes anything in it, so that `sudo` leaves nothing in a user's home. */
 function makeSafely(path: string): string {
-  if (!existsSync(path) && path !== dirname(path))
-    mkdirSync(join(makeSafely(dirname(path)), basename(path)), { recursive: true, mode: 0o700 });
-  return safePath(path);
+  if (path === dirname(path)) return safePath(path);
+  const entry = join(makeSafely(dirname(path)), basename(path));
+  if (!existsSync(entry)) mkdirSync(entry, { recursive: true, mode: 0o700 });
+  // A link that another user planted could lead to any folder of ours.
+  checkOwner(entry);
+  return safePath(entry);
 }
 
 /** The real path of a folder that only this user and root can move or change. On Windows the profile's ACL sees to that. */
 function safePath(path: string): string {
   const real = realpathSync(path);
   if (!process.geteuid) return real;
-  // In a user namespace, root's files show under another id.
-  const owners = [process.geteuid(), 0, statSync('/').uid];
   for (let folder = real; ; folder = dirname(folder)) {
-    const { uid, mode } = statSync(folder);
-    if (!owners.includes(uid) || (mode & WRITABLE_BY_OTHERS && !(mode & STICKY))) throw shared(folder);
+    const { mode } = statSync(folder);
+    if (mode & WRITABLE_BY_OTHERS && !(mode & STICKY)) throw shared(folder);
+    checkOwner(folder);
     if (folder === '/') return real;
   }
+}
+
+/** In a user namespace root's files show under the id of every other user, which counts only where none of them can write. */
+function checkOwner(path: string): void {
+  if (!process.geteuid) return;
+  const isInShared = statSync(dirname(path)).mode & WRITABLE_BY_OTHERS;
+  const owners = [process.geteuid(), 0, ...(isInShared ? [] : [statSync('/').uid])];
+  if (!owners.includes(lstatSync(path).uid)) throw shared(path);
 }
 
 function shared(folder: string): Error {

@@ -1,6 +1,6 @@
 // Where the executable unpacks native code.
 import * as fs from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
 import { digest } from '../../support/scratch.js';
 import { bareHost, succeeds, USER } from './root.js';
@@ -78,4 +78,25 @@ test('with nowhere to run it from, the doctor says what to do, and that works', 
   fs.mkdirSync(host.at('/work'));
   fs.chownSync(host.at('/work'), USER, USER);
   expect(await loadEngine({ mounts, env: { TMPDIR: '/work' } })).toMatchObject(LOADS);
+});
+
+test('what else lies in the cache folder stays', async () => {
+  await loadEngine();
+  fs.renameSync(cachedFile(), host.at(join(CACHE, 'thesis.txt')));
+  expect(await loadEngine()).toMatchObject(LOADS);
+  expect(list(CACHE)).toContain('thesis.txt');
+});
+
+test.each(['/tmp/nt', '/tmp/nt/datachannel'])("another user's link at %s is not followed", async (link) => {
+  const OTHER = USER + 1;
+  fs.mkdirSync(host.at('/home/docs'));
+  fs.chownSync(host.at('/home/docs'), USER, USER);
+  if (dirname(link) !== '/tmp') {
+    fs.mkdirSync(host.at(dirname(link)));
+    fs.chownSync(host.at(dirname(link)), OTHER, OTHER);
+  }
+  fs.symlinkSync('/home/docs', host.at(link));
+  fs.lchownSync(host.at(link), OTHER, OTHER);
+  expect(await loadEngine({ env: { XDG_CACHE_HOME: '/tmp' } })).toMatchObject(LOADS);
+  expect(list('/home/docs')).toEqual([]);
 });
