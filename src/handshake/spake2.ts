@@ -13,7 +13,7 @@ export type Point = typeof Point.BASE;
 
 /** Multiplies a point, other than zero, by a secret scalar from 1 to the group's order less one. */
 export type Multiply = (point: Point, scalar: bigint) => Point;
-export const portableMultiply: Multiply = (point, scalar) => point.multiply(scalar);
+const portableMultiply: Multiply = (point, scalar) => point.multiply(scalar);
 
 /** A copy of the generator. On the original, noble first builds a table that one use never pays for. */
 const P = Point.fromAffine(Point.BASE.toAffine());

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { MASKS, Point } from '../../../src/handshake/spake2.js';
 import { nodeMultiply } from '../../../src/node/platform/p256.js';
 
@@ -25,4 +25,10 @@ test('they agree at the edges: around the generator, its negative and the ends o
 test('they agree where x starts with a zero byte', () => {
   expect(G.multiply(379n).toHex(false)).toMatch(/^0400/);
   agrees(G, 379n);
+});
+
+test('no point takes the slow way, whose time would show a peer that its guess was right', () => {
+  const slow = vi.fn();
+  for (const point of [G, G.negate()]) nodeMultiply(Object.create(point, { multiply: { value: slow } }), 5n);
+  expect(slow).not.toHaveBeenCalled();
 });
