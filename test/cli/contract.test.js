@@ -17,7 +17,7 @@ const NETWORK =
 const BOTH = `${NETWORK} --code= --pq --path= --timeout= --verify -y --yes --json -q --quiet -v --verbose`;
 const FLAGS = {
   send: `${BOTH} --text= --name= --stdin-name= --exclude= --gitignore --to= --drop= --receivers= --keep-going --kem= --words= --qr --limit= --no-compress --wormhole`,
-  recv: `${BOTH} --overwrite --tar --wormhole`,
+  recv: `${BOTH} --overwrite --update --tar --wormhole`,
   doctor: `${NETWORK} --json -v --verbose`,
   'web-export': '--server=',
 };
