@@ -101,7 +101,7 @@ export class ReliableChannel implements RoomChannel {
   /** Says goodbye, and resolves once the peer has every message before that. */
   async leave(signal: AbortSignal): Promise<void> {
     // Someone may have heard our greeting although we have not heard theirs.
-    if (!this.hasMet) return this.#say({ kind: 'bye', seq: 0 });
+    if (!this.hasMet) return this.#say({ kind: 'bye', seq: this.#isPeerExpected ? this.#sent : 0 });
     this.#queue({ kind: 'bye', seq: this.#sent });
     await this.#changed.until(() => this.#unacknowledged.every(({ kind }) => kind === 'bye'), signal);
   }

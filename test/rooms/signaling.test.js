@@ -105,15 +105,23 @@ describe.concurrent('the first connection', () => {
     await expectTalk(sender, receiver);
   });
 
+  it('does not call a code unknown when the server was too busy to let its guest in', async (finished) => {
+    const { url } = await webServer({ respond: () => [410], admit: () => 503, finished });
+    const error = await failure((await rendezvousAt(url, { finished })).redeem('1234'));
+    expect(error.code).toBe('signaling');
+  });
+
   it("sends a host's first message before it has heard the guest", async (finished) => {
     const { url } = await ourServer({ finished });
     const { room } = await (await rendezvousAt(url, { finished })).issue();
     say(room, 'start');
     const silent = new WebSocket(`${url.replace('http', 'ws')}/ws?appID=${room.id}&side=B`);
     finished(() => silent.terminate());
-    const heard = [];
-    silent.on('message', (text) => heard.push(JSON.parse(text).nt?.data));
-    await vi.waitFor(() => expect(heard).toContain(btoa('start')), WAIT);
+    const frames = [];
+    silent.on('message', (text) => frames.push(JSON.parse(text).nt));
+    await vi.waitFor(() => expect(frames.map((frame) => frame?.data)).toContain(btoa('start')), WAIT);
+    await room.close();
+    await vi.waitFor(() => expect(frames.at(-1)).toMatchObject({ kind: 'bye', seq: 1 }), WAIT);
   });
 });
 

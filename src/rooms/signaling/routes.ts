@@ -81,8 +81,8 @@ export class Routes {
   }
 
   /**
-   * Redeems a slot in the request that opens side B of its room. Any other refusal than 410 has spent nothing,
-   * and gives `undefined`: the usual way then works, or says why not.
+   * Redeems a slot in the request that opens side B of its room. Gives `undefined` where the server does not know
+   * this way: the usual one then works, or says why not.
    */
   async redeemInSocket(slot: string, sid: string, signal: AbortSignal): Promise<RedeemedSocket | undefined> {
     const { base, api } = this.#address;
@@ -92,6 +92,8 @@ export class Routes {
       const opened = await this.#network.socket(url, signal);
       if (!('status' in opened)) return readRedeemed(opened, signal);
       if (opened.status === 410) throw unknownCode();
+      // The slot may be spent by now, and asking again would call it unknown.
+      if (opened.status === 503) throw refusal(this.#address.name, opened);
       return undefined;
     });
   }
