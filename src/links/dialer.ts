@@ -29,16 +29,18 @@ export class Dialer {
   /** Never rejects: a failure ends the tunnel. */
   async run({ hidden = false } = {}): Promise<void> {
     const state = this.#state;
-    const { tunnel, clock } = state.context;
+    const { tunnel } = state.context;
     state.hidden = hidden;
     try {
       await state.prepare();
       state.announce();
+      // With no other way, an offer is sure to come.
+      if (!state.isHost && !state.transports.tcp && !state.transports.relay) state.webrtc?.preload();
       await Promise.all([
         this.#listen(),
         watchPath(state),
         beatWhileHidden(state),
-        new Striper(tunnel, clock, (count) => this.#linkCount.widenTo(count)).run(),
+        new Striper(state.context, (count) => this.#linkCount.widenTo(count)).run(),
         ...(state.isHost ? [new Rounds(state).lead(), this.#linkCount.trim(), this.#birthday.lead()] : []),
       ]);
     } catch (error) {

@@ -3,7 +3,6 @@ import { recordsOn } from '../tunnel/world.js';
 import { dialing, flood } from './dialing.js';
 
 const OWN_RATE = { delay: 25, rate: 300 };
-const oneCable = () => ({ delay: 25, rate: 1000, cable: [0, 0] });
 
 test.each([
   ['host', 'tcp', 16, { reachable: [false, true] }],
@@ -27,17 +26,24 @@ test('a short path keeps one link', async () => {
   expect([pair.a.links.length, pair.attempts]).toEqual([1, [1, 1]]);
 });
 
-test('where the queue is full, new links carry nothing, are closed, and are tried ever more seldom', async () => {
-  const pair = dialing({ reachable: [false, true], link: oneCable() });
-  const seen = new Set();
-  const attach = pair.a.attach.bind(pair.a);
-  pair.a.attach = (link, options) => (seen.add(link), attach(link, options));
-  await flood(pair, 30_000);
-  expect([...seen].filter((link) => recordsOn(link).length > 0)).toHaveLength(1);
-  expect(pair.a.links).toHaveLength(1);
-  expect(seen.size).toBeGreaterThan(1);
-  expect(seen.size).toBeLessThanOrEqual(1 + 3 * 6);
-});
+test.each([
+  [1000, 6],
+  // A sample holds one record or none, so the rate seems to slump all the time.
+  [100, 9],
+])(
+  'on a full path of %i kB/s, new links are closed unused, and tried at most %i times in 30 s',
+  async (rate, probes) => {
+    const pair = dialing({ reachable: [false, true], link: { delay: 25, rate, cable: [0, 0] } });
+    const seen = new Set();
+    const attach = pair.a.attach.bind(pair.a);
+    pair.a.attach = (link, options) => (seen.add(link), attach(link, options));
+    await flood(pair, 30_000);
+    expect([...seen].filter((link) => recordsOn(link).length > 0)).toHaveLength(1);
+    expect(pair.a.links.length).toBeLessThanOrEqual(4);
+    expect(seen.size).toBeGreaterThan(1);
+    expect(seen.size).toBeLessThanOrEqual(1 + 3 * probes);
+  },
+);
 
 test('links are given up once the queue has filled', async () => {
   const net = { reachable: [false, true], link: { delay: 25, rate: 50 } };

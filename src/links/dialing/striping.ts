@@ -1,8 +1,9 @@
 import type { Clock } from '../../base/clock.js';
-import type { Path } from '../../base/events.js';
+import type { Path, Reporter } from '../../base/events.js';
 import { patiently, sleep } from '../../base/waiting.js';
 import type { Tunnel } from '../../tunnel/tunnel.js';
 import { LONG_PATH_MS } from '../../tunnel/window.js';
+import type { DialContext } from '../context.js';
 import { MOST_LINKS, MOST_TCP_LINKS } from '../signals.js';
 
 /** How many links a long path may have. SCTP is slow to recover even from one loss, so WebRTC always gets four. */
@@ -12,7 +13,7 @@ const LINKS: Record<Path, { least: number; most: number }> = {
   relay: { least: 1, most: 1 },
 };
 /** WebRTC links that each carry this much in a round trip suffer little random loss, and more would only jostle them. */
-const HEALTHY_WEBRTC_BYTES = 200 * 1024;
+const HEALTHY_WEBRTC = { bytes: 200 * 1024, withinSamples: 6 };
 const SAMPLE = { leastMs: 100, roundTrips: 2 };
 /** The share of a sample for which the sender must have waited for the network. */
 const CONGESTED_SHARE = 0.5;
@@ -20,11 +21,12 @@ const CONGESTED_SHARE = 0.5;
 const SLOW_START_GAIN = 1.5;
 /** A round trip this much longer than the shortest has waited in a queue. */
 const QUEUED = { times: 1.25, plusMs: 2 };
-/** How long new links get to come up, and how long those that are given up get to empty. */
-const SETUP_SAMPLES = 12;
+/** New links have come up or failed by then, also behind a long queue. */
+const SETUP_MS = 15_000;
+/** How long links that are given up get to empty. */
 const DRAIN_SAMPLES = 3;
-/** After a full queue the path is probed at doubling intervals, and at once if the rate falls to this share. */
-const RETRY = { firstMs: 1000, lastMs: 60_000, slump: 0.7 };
+/** After a full queue the path is probed at doubling intervals, and sooner if the rate falls to `slump`. */
+const RETRY = { firstMs: 1000, lastMs: 60_000, slump: 0.7, sooner: 4 };
 /** Others may have begun to use the path, so after this long half of the links have to be earned again. */
 const LEASE_MS = 20_000;
 
@@ -41,40 +43,42 @@ export function linksToKeep(tunnel: Tunnel): number {
 export class Striper {
   readonly #tunnel: Tunnel;
   readonly #clock: Clock;
+  readonly #reporter: Reporter;
   readonly #widenTo: (count: number) => void;
   /** The last probe, if it added no link, with the best rate since. */
   #refused: { at: number; waitMs: number; rate: number } | undefined;
   #leaseEndsAt = Infinity;
 
-  constructor(tunnel: Tunnel, clock: Clock, widenTo: (count: number) => void) {
+  constructor({ tunnel, clock, reporter }: DialContext, widenTo: (count: number) => void) {
     this.#tunnel = tunnel;
     this.#clock = clock;
+    this.#reporter = reporter;
     this.#widenTo = widenTo;
   }
 
   /** Runs until the tunnel ends. */
   async run(): Promise<never> {
     const tunnel = this.#tunnel;
-    for (let previous = 0; ;) {
+    for (let previous = 0, poorSamples = 0; ;) {
       const { path } = tunnel;
       const rate = await this.#sample();
       if (path !== tunnel.path) this.#refused = undefined;
       const hasLevelled = rate !== undefined && rate < SLOW_START_GAIN * previous;
-      // One sample may fall into the repair of a loss.
-      const lately = Math.max(rate ?? 0, previous);
       previous = rate ?? 0;
       if (rate === undefined || !path || path !== tunnel.path) continue;
 
       const { least, most } = LINKS[path];
       const links = tunnel.links.length;
-      const isHealthy = path === 'webrtc' && (lately * tunnel.roundTripMs) / links > HEALTHY_WEBRTC_BYTES;
+      poorSamples = (rate * tunnel.roundTripMs) / links > HEALTHY_WEBRTC.bytes ? 0 : poorSamples + 1;
+      const isHealthy = path === 'webrtc' && poorSamples < HEALTHY_WEBRTC.withinSamples;
       if (this.#clock.now() > this.#leaseEndsAt) await this.#halve(Math.max(least, linksToKeep(tunnel)));
       else if (links >= most || !this.#mayProbe(rate)) continue;
       else if (links < least) this.#note(await this.#open(least), rate);
       else if (hasLevelled && !isHealthy)
         this.#note(await this.#probe(Math.min(most, 4 * links, links + MOST_LINKS)), rate);
       else continue;
-      previous = 0;
+      this.#reporter.log(`links in use: ${tunnel.links.length}`);
+      previous = poorSamples = 0;
     }
   }
 
@@ -99,7 +103,8 @@ export class Striper {
     const refused = this.#refused;
     if (!refused) return true;
     refused.rate = Math.max(refused.rate, rate);
-    return this.#clock.now() - refused.at >= refused.waitMs || rate < RETRY.slump * refused.rate;
+    const hasSlumped = rate < RETRY.slump * refused.rate;
+    return this.#clock.now() - refused.at >= refused.waitMs / (hasSlumped ? RETRY.sooner : 1);
   }
 
   #note(added: boolean, rate: number): void {
@@ -118,7 +123,7 @@ export class Striper {
 
   #untilUp(count: number): Promise<boolean> {
     const tunnel = this.#tunnel;
-    const patience = { clock: this.#clock, ms: SETUP_SAMPLES * this.#sampleMs };
+    const patience = { clock: this.#clock, ms: SETUP_MS };
     return patiently(tunnel.linksChanged, () => tunnel.links.length >= count, patience, tunnel.signal);
   }
 
@@ -133,6 +138,8 @@ export class Striper {
     await this.#open(count);
     const quickest = Math.min(...tunnel.roundTripsMs.slice(links.length));
     const hasRoom = quickest <= QUEUED.times * roundTripMs + QUEUED.plusMs;
+    if (quickest < Infinity)
+      this.#reporter.log(`round trip: ${Math.round(roundTripMs)} ms at best, ${Math.round(quickest)} ms now`);
     if (hasRoom) tunnel.linkLimit = Infinity;
     else await this.#untilUp(count).then(() => this.#closeUnused());
     return hasRoom;

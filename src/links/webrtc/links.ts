@@ -38,6 +38,15 @@ export class WebRtcLinks {
     onAbort(context.tunnel.signal, () => this.#attempts.forEach((attempt) => attempt.abandon()));
   }
 
+  /** Loads the engine that will answer, once the signals sent so far are on their way. */
+  preload(): void {
+    const { signals } = this.#context;
+    this.#steps = this.#steps
+      .then(() => signals.flushed())
+      .then(async () => void (await this.#load(await this.#servers(), false)))
+      .catch((error: unknown) => this.#context.failed('WebRTC', error));
+  }
+
   /** The number for a link that will be offered later. */
   reserve(): number {
     return this.#offered++;
@@ -87,9 +96,14 @@ export class WebRtcLinks {
     });
   }
 
-  async #begin(number: number, part: Part): Promise<WebRtcAttempt | undefined> {
+  async #servers(): Promise<IceServer[]> {
     const { room, tunnel } = this.#context;
-    const known = this.#iceServers ?? (await room.services(tunnel.signal)).iceServers;
+    return this.#iceServers ?? (await room.services(tunnel.signal)).iceServers;
+  }
+
+  async #begin(number: number, part: Part): Promise<WebRtcAttempt | undefined> {
+    const { tunnel } = this.#context;
+    const known = await this.#servers();
     const iceServers = part === 'offer without UDP TURN' ? withoutUdpTurn(known) : known;
     const engine = this.#assigned.get(number) ?? (await this.#load(iceServers, part !== 'answer'));
     if (tunnel.signal.aborted || this.#attempts.size >= MOST_ATTEMPTS) return undefined;

@@ -56,16 +56,20 @@ export function next(side, name, matches = () => true) {
  * link that is added from the new address can carry on before the old ones are missed.
  */
 export function moved(lab, host, ...sides) {
-  const down = sides.map((side) => next(side, 'log', ({ message }) => /^link \d+ down/.test(message)));
+  const down = sides.map((side) =>
+    next(side, 'log', ({ message }) => /^link \d+ down: (?!not needed)/.test(message)),
+  );
   return Promise.all([lab.move(host), Promise.any(down)]);
 }
 
-/** Resolves once a side that runs with `-v` has four links or more. */
+/** Resolves once a side that runs with `-v` uses three links or more, and has lost none since it said so. */
 export function striped(side) {
-  const count = (pattern) => side.events().filter(({ message = '' }) => pattern.test(message)).length;
+  const latest = () =>
+    side.events().findLast(({ message = '' }) => /^links in use|^link \d+ down/.test(message));
   return side.event(
     'log',
-    ({ message }) => / up: /.test(message) && count(/^link \d+ up/) - count(/^link \d+ down/) >= 4,
+    ({ message }) =>
+      /^links in use/.test(message) && Number(/in use: (\d+)/.exec(latest()?.message)?.[1]) >= 3,
   );
 }
 

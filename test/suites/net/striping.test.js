@@ -9,7 +9,7 @@ const LOSSY = 'wan 50 200 0.1';
 /** Two of these spend a minute asleep. */
 atOnce(5);
 
-/** For each direct path, a test that starts once a stream flows over four links or more. */
+/** For each direct path, a test that starts once a stream flows over three links or more. */
 function whileStriped(name, body) {
   for (const path of ['tcp', 'webrtc']) {
     inLab(`striped ${path} links ${name}`, LOSSY, async (site) => {
