@@ -8,6 +8,7 @@ import { count } from './terminal/display/units.js';
 import type { OutputFlags } from './settings/flags.js';
 import { finishWith } from './exit.js';
 import { interruptible } from './interrupt.js';
+import { delayJitFor } from './jit.js';
 
 /** The exit status of a transfer that ended without something that was to be sent. */
 export const INCOMPLETE_STATUS = 9;
@@ -19,6 +20,11 @@ export function withDisplay(
   work: (display: Display, signal: AbortSignal) => Promise<void>,
 ): Promise<void> {
   const display = flags.json ? jsonDisplay(flags) : new TextDisplay(flags, side);
+  const show = display.show.bind(display);
+  display.show = (event) => {
+    if (event.event === 'offer') void delayJitFor(event);
+    show(event);
+  };
   const showEnding = display.finish.bind(display);
   display.finish = (outcome) => {
     const { skipped = [] } = outcome;
