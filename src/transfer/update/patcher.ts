@@ -7,6 +7,9 @@ import { Chunker, MAX_CHUNK_BYTES, unitFor } from './chunks.js';
 import { LENGTH_BYTES, ROW_BYTES, sameBytes, type OfferedFile } from './files.js';
 import type { Plan, Step } from './plan.js';
 
+/** How much of an old file is searched for each byte of the new one. Beyond that, sending is quicker. */
+const SEARCHED_PER_BYTE = 16;
+
 /** Takes a position in the contents. */
 type Report = (position: number) => void;
 
@@ -67,7 +70,11 @@ export class Patcher {
     const index = new ChunkIndex();
     const read = (into: Uint8Array, offset: number): Promise<number> => this.#read(file, into, offset);
     let offset = 0;
-    for await (const chunk of this.#chunker.cut(read, [0, Infinity], unitFor(file.size))) {
+    for await (const chunk of this.#chunker.cut(
+      read,
+      [0, SEARCHED_PER_BYTE * file.size],
+      unitFor(file.size),
+    )) {
       index.add(await this.#sha256(chunk), offset, chunk.length);
       offset += chunk.length;
       report(file.start + Math.min(offset, file.size));

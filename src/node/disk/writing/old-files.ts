@@ -85,9 +85,9 @@ export class DiskOldFiles implements OldFiles {
     this.#context.layout.leaveInPlace(index);
   }
 
-  /** Throws unless every file that stays is still as it was compared. Then gives each its offered mode and time. */
+  /** Throws unless every file that stays is still as it was compared. Then gives each its offered mode and time, and flushes it. */
   async settle(): Promise<void> {
-    const { layout, skipped, signal } = this.#context;
+    const { layout, skipped, flusher, signal } = this.#context;
     const toStamp = new Uint8Array(layout.manifest.length);
     let index = -1;
     for (const entry of layout.manifest) {
@@ -97,10 +97,14 @@ export class DiskOldFiles implements OldFiles {
       if (!now || (await this.#hasChanged(index, entry, now))) throw oldFileChanged(entry.path);
       if (!this.#isStamped(entry, now)) toStamp[index] = 1;
     }
-    index = 0;
-    for (const entry of toStamp.includes(1) ? layout.manifest : []) {
-      if (toStamp[index]) await this.#stamp(index, entry).catch(cannot(`save "${entry.path}"`));
-      index++;
+    // Whoever wrote an old file may not have flushed it, and the receipt vouches for it all the same.
+    if (!toStamp.includes(1) && !flusher.needsEachFile) return;
+    index = -1;
+    for (const entry of layout.manifest) {
+      if (!layout.isInPlace(++index) || skipped.has(index)) continue;
+      const stamp = toStamp[index] === 1;
+      if (stamp || flusher.needsEachFile)
+        await this.#finish(index, entry, { stamp }).catch(cannot(`save "${entry.path}"`));
     }
   }
 
@@ -122,10 +126,11 @@ export class DiskOldFiles implements OldFiles {
     return hasTime && (found.mode & 0o7777) === (mode & ~this.#umask);
   }
 
-  async #stamp(index: number, entry: Entry): Promise<void> {
+  async #finish(index: number, entry: Entry, { stamp }: { stamp: boolean }): Promise<void> {
     const { metadata, flusher } = this.#context;
     const fd = await this.#open({ index, path: entry.path });
     try {
+      if (!stamp) return;
       await metadata.setMode(fd, entry);
       // Windows sets no time through a file that is open only for reading.
       await metadata.setTime(process.platform === 'win32' ? this.#pathOf(entry) : fd, entry);

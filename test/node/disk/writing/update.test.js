@@ -3,12 +3,13 @@ import { join } from 'node:path';
 import { Readable, Writable } from 'node:stream';
 import { describe, expect, test } from 'vitest';
 import { NtError } from '../../../../src/base/errors.js';
+import { disk } from '../../../../src/node/disk/disk.js';
 import { openSink } from '../../../../src/node/disk/index.js';
 import { TYPES } from '../../../../src/transfer/messages.js';
 import { noise, scratch } from '../../../support/scratch.js';
 import { attempt, carry, interrupt, MIB, recorder } from '../../../transfer/pipes.js';
 import { pair, spliced, update } from '../../../transfer/update/support.js';
-import { failing } from '../faults.js';
+import { failing, intercept, pretendPlatform } from '../faults.js';
 import { grow, inventory, link, modeOf, read, stamped } from '../trees.js';
 
 const BYTES = noise()(2 * MIB);
@@ -216,3 +217,26 @@ test('the answer to the offer can choose it', async () => {
 test.each([{ memory: true }, { tar: true }, { stream: new Writable() }])('it is refused with %#', (where) =>
   expect(openSink({ ...where, update: true }, recorder())).rejects.toMatchObject({ code: 'usage' }),
 );
+
+test('a file that stays is flushed before the receipt, since whoever wrote it may not have', async () => {
+  const file = () => ({ same: stamped('same', { mtime: 1e12, mode: 0o644 }) });
+  const places = pair(file(), file());
+  // Only on Linux does nt know that a temporary folder is in memory, and needs no flush.
+  pretendPlatform('freebsd');
+  const flushed = [];
+  intercept(disk, 'fsync', (real, fd) => (flushed.push(fs.fstatSync(fd).ino), real(fd)));
+  await update(places);
+  expect(flushed).toContain(inodeOf(places.to, 'same'));
+});
+
+test('a small file does not make the receiver read all of a large old one', async () => {
+  const places = pair(OTHER, 'new');
+  let bytesRead = 0;
+  intercept(disk, 'read', async (real, ...args) => {
+    const count = await real(...args);
+    bytesRead += count;
+    return count;
+  });
+  await update(places);
+  expect(bytesRead).toBeLessThan(1000);
+});
