@@ -24,7 +24,7 @@ async function visit(page, context, fragment = '') {
 
 const nameOf = (context) => `nt, ${context === 'plain' ? 'plain http' : 'secure context'}`;
 
-/** From the click on Accept until the sender has its receipt. `context` is `plain` or `secure`. */
+/** From the click on Accept, once WebRTC is up, until the sender has its receipt. `context` is `plain` or `secure`. */
 export const ntToPage = (context) => ({
   name: nameOf(context),
   isOurs: true,
@@ -33,6 +33,7 @@ export const ntToPage = (context) => ({
     await visit(page, context, `#${await sender.code()}`);
     await button(page, 'Connect').click();
     const accept = await button(page, 'Accept').elementHandle();
+    await sender.event('path', ({ path }) => path === 'webrtc');
     const download = page.waitForEvent('download', { timeout: 0 });
     const clicked = accept.evaluate((element) => element.click());
     const [seconds, file] = await Promise.all([secondsBetween(clicked, sender.event('done')), download]);
