@@ -109,7 +109,7 @@ export async function confirmOrUpdate(
   const choices = 'y keeps both, and numbers the new. u updates what is there, replacing files that differ.';
   const objection = (answer: string): string | undefined =>
     /^(y|yes|u|update|n|no|)$/i.test(answer.trim()) ? undefined : 'Please answer y, u or n.';
-  const question = { preface: `${preface}\n${choices}`, prompt: `${prompt} [y/u/N] `, objection };
+  const question = { preface: `${preface}\n${choices}`, prompt: `${prompt} [y/N] or u: `, objection };
   const answer = (await ask(question, signal))?.trim() ?? '';
   return /^u/i.test(answer) ? 'update' : /^y/i.test(answer);
 }

@@ -58,7 +58,7 @@ test.each([
   const { at, run, options } = workplace(server);
   plant(at('out'), { 'note.txt': 'old' });
   const receiver = inTerminal(`nt recv ${await run(['send', 'note.txt']).code()} out`, options());
-  await receiver.answer(/Already there: note.txt\r\n.*u updates.*\r\n.*Accept\? \[y\/u\/N\]/, `${key}\r`);
+  await receiver.answer(/Already there: note.txt\r\n.*u updates.*\r\n.*Accept\? \[y\/N\] or u:/, `${key}\r`);
   expect([(await receiver.exit).status, read(at('out'))]).toEqual([0, result]);
 });
 
