@@ -5,8 +5,9 @@ import type { Hash, Readable } from '../ends.js';
 import { encodeBytes, expect, MAX_RANGES, violation } from '../messages.js';
 import { blocks, extend, longest, type Range } from './ranges.js';
 
-const BLOCK_BYTES = 1024 * 1024;
-const HASH_BYTES = 32;
+/** A `hashes` message has one hash for each block, in resuming and in an update alike. */
+export const BLOCK_BYTES = 1024 * 1024;
+export const HASH_BYTES = 32;
 /** Few enough that progress shows on a slow disk. */
 const HASHES_PER_MESSAGE = 8;
 

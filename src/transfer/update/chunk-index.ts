@@ -1,4 +1,5 @@
-import { HASH_BYTES, sameBytes } from './files.js';
+import { equalBytes } from '@noble/curves/utils.js';
+import { HASH_BYTES } from '../contents/resume.js';
 
 /** At 52 bytes each. It covers about 128 GiB of a large file. */
 const MAX_CHUNKS = 2 ** 19;
@@ -39,7 +40,7 @@ export class ChunkIndex {
     for (let slot = (a << 16) | (b << 8) | c; ; slot++) {
       slot %= this.#slots.length;
       const taken = this.#slots[slot];
-      if (!taken || sameBytes(this.#hashOf(taken - 1), hash)) return slot;
+      if (!taken || equalBytes(this.#hashOf(taken - 1), hash)) return slot;
     }
   }
 

@@ -1,7 +1,9 @@
+import { equalBytes } from '@noble/curves/utils.js';
+import { BLOCK_BYTES, HASH_BYTES } from '../contents/resume.js';
 import type { Hash, OldFiles, ReadOld } from '../ends.js';
 import type { Manifest } from '../manifest/manifest.js';
 import { violation } from '../messages.js';
-import { BLOCK_BYTES, filesOf, HAS, HASH_BYTES, sameBytes, type OfferedFile } from './files.js';
+import { filesOf, HAS, type OfferedFile } from './files.js';
 
 /** Finds out, from the sender's hashes, which old files of the right size are equal to the offered ones. */
 export class Comparison {
@@ -40,7 +42,7 @@ export class Comparison {
       if (this.#has[file.index] !== HAS.sameSize) continue;
       const isEqual =
         (await this.#read(file, block, offset)) === block.length &&
-        sameBytes(await this.#sha256(block), hashes.subarray(at, at + HASH_BYTES));
+        equalBytes(await this.#sha256(block), hashes.subarray(at, at + HASH_BYTES));
       if (isEqual && this.#offset < file.size) continue;
       if (isEqual) this.#old.keep(file.index);
       this.#has[file.index] = isEqual ? HAS.equal : HAS.other;

@@ -1,13 +1,11 @@
 // What both sides of an update agree on. See "Update" in docs/protocol/transfer.md.
 import type { Range } from '../contents/ranges.js';
+import { HASH_BYTES } from '../contents/resume.js';
 import type { Manifest } from '../manifest/manifest.js';
 
 /** What the receiver has under an entry's name. All but `equal` are also the bytes of `have`. */
 export const HAS = { nothing: 0, other: 1, sameSize: 2, equal: 3 } as const;
 
-/** Files of the same size are compared in blocks of this size. */
-export const BLOCK_BYTES = 1024 * 1024;
-export const HASH_BYTES = 32;
 /** A chunk is listed as its length and its hash. */
 export const LENGTH_BYTES = 4;
 export const ROW_BYTES = LENGTH_BYTES + HASH_BYTES;
@@ -45,8 +43,4 @@ export function sharesOf(ranges: readonly Range[]): (file: OfferedFile) => Range
     }
     return share;
   };
-}
-
-export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
-  return a.length === b.length && a.every((byte, at) => byte === b[at]);
 }

@@ -1,10 +1,11 @@
+import { equalBytes } from '@noble/curves/utils.js';
 import { NtError } from '../../base/errors.js';
 import { BLOCK_BYTES, findZeros } from '../contents/zeros.js';
 import type { Hash, OldFiles, ReadOld, Writer } from '../ends.js';
 import { violation } from '../messages.js';
 import { ChunkIndex } from './chunk-index.js';
 import { Chunker, MAX_CHUNK_BYTES, unitFor } from './chunks.js';
-import { LENGTH_BYTES, ROW_BYTES, sameBytes, type OfferedFile } from './files.js';
+import { LENGTH_BYTES, ROW_BYTES, type OfferedFile } from './files.js';
 import type { Plan, Step } from './plan.js';
 
 /** How much of an old file is searched for each byte of the new one. Beyond that, sending is quicker. */
@@ -60,7 +61,7 @@ export class Patcher {
     if ((await this.#read(file, bytes, offset)) < bytes.length) throw oldFileChanged(file.path);
     let at = 0;
     for (const { length, hash } of chunks) {
-      if (!sameBytes(await this.#sha256(bytes.subarray(at, (at += length))), hash))
+      if (!equalBytes(await this.#sha256(bytes.subarray(at, (at += length))), hash))
         throw oldFileChanged(file.path);
     }
     await this.#write(bytes, start);

@@ -2,23 +2,14 @@
 // one hashes the files that may be equal, one lists the chunks of those that are not, and one sends what is lacking.
 import { Condition } from '../../base/waiting.js';
 import { blocks, extend, type Range } from '../contents/ranges.js';
-import { readFully } from '../contents/resume.js';
+import { BLOCK_BYTES, HASH_BYTES, readFully } from '../contents/resume.js';
 import type { Hash, Readable } from '../ends.js';
 import type { Manifest } from '../manifest/manifest.js';
 import { violation, type Message } from '../messages.js';
 import { Answers } from './answers.js';
 import { Batch } from './batch.js';
 import { Chunker, unitFor } from './chunks.js';
-import {
-  BLOCK_BYTES,
-  filesOf,
-  HAS,
-  HASH_BYTES,
-  LENGTH_BYTES,
-  MAX_CHUNKS_AHEAD,
-  ROW_BYTES,
-  sharesOf,
-} from './files.js';
+import { filesOf, HAS, LENGTH_BYTES, MAX_CHUNKS_AHEAD, ROW_BYTES, sharesOf } from './files.js';
 import { Queue } from './queue.js';
 
 export interface UpdateSenderOptions {

@@ -112,11 +112,10 @@ export class DiskOldFiles implements OldFiles {
     for (const close of this.#closers) await close();
   }
 
-  /** Whether it can stand for the new file if their contents are equal. If not, it is copied. */
+  /** Whether it can stand for the new file if their contents are equal. If not, as when a part has that file, it is copied. */
   #mayStay({ entry, index }: LocalEntry, found: Stats): boolean {
     const { claim, versions } = this.#context;
-    const hasPart = versions.get(index) !== undefined;
-    if (found.size !== entry.size || found.uid !== claim.uid || hasPart) return false;
+    if (found.size !== entry.size || found.uid !== claim.uid || versions.has(index)) return false;
     // A new mode or time would show under its other names too, which may lie anywhere.
     return found.nlink === 1 || this.#isStamped(entry, found);
   }
