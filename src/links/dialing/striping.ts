@@ -14,6 +14,11 @@ const LINKS: Record<Path, { least: number; most: number }> = {
 };
 /** WebRTC links that each carry this much in a round trip suffer little random loss, and more would only jostle them. */
 const HEALTHY_WEBRTC = { bytes: 200 * 1024, withinSamples: 6 };
+/**
+ * A busy processor makes a short path look this long, so WebRTC gets no more links there until it has waited a while.
+ * Links that are still opening when a brief transfer ends gain nothing, and can crash wrtc.
+ */
+const DOUBTFUL = { roundTripMs: 25, congestedMs: 600 };
 const SAMPLE = { leastMs: 100, roundTrips: 2 };
 /** The share of a sample for which the sender must have waited for the network. */
 const CONGESTED_SHARE = 0.5;
@@ -72,7 +77,7 @@ export class Striper {
       poorSamples = (rate * tunnel.roundTripMs) / links > HEALTHY_WEBRTC.bytes ? 0 : poorSamples + 1;
       const isHealthy = path === 'webrtc' && poorSamples < HEALTHY_WEBRTC.withinSamples;
       if (this.#clock.now() > this.#leaseEndsAt) await this.#halve(Math.max(least, linksToKeep(tunnel)));
-      else if (links >= most || !this.#mayProbe(rate)) continue;
+      else if (links >= most || this.#isDoubtful || !this.#mayProbe(rate)) continue;
       else if (links < least) this.#note(await this.#open(least), rate);
       else if (hasLevelled && !isHealthy)
         this.#note(await this.#probe(Math.min(most, 4 * links, links + MOST_LINKS)), rate);
@@ -80,6 +85,11 @@ export class Striper {
       this.#reporter.log(`links in use: ${tunnel.links.length}`);
       previous = poorSamples = 0;
     }
+  }
+
+  get #isDoubtful(): boolean {
+    const { path, roundTripMs, congestedMs } = this.#tunnel;
+    return path === 'webrtc' && roundTripMs < DOUBTFUL.roundTripMs && congestedMs < DOUBTFUL.congestedMs;
   }
 
   get #sampleMs(): number {
